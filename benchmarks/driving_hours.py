@@ -76,10 +76,10 @@ def duty(options: Options) -> None:
 
 
 ROWS = {
+    "week-dp": week_by_dp,
     "week-eu": partial(week, "eu", 425),
     "week-eu-driving": partial(week, "eu-driving", 435),
     "duty": duty,
-    "week-dp": week_by_dp,
 }
 
 

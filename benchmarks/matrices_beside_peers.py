@@ -40,7 +40,7 @@ stops = stops or np.random.default_rng(1).choice(roads.site_ids, count, replace=
 stops = [stop for stop in stops if stop in roads.node_ids]
 router, times = Router(roads, peak_speeds(roads, pattern)), []
 router.matrix(stops[:16])
-for _ in range(3 if count < 500 else 1):
+for _ in range(7 if count < 500 else 3):
     started = time.process_time()
     router.matrix(stops)
     times.append(time.process_time() - started)

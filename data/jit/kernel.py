@@ -83,7 +83,7 @@ def _compile(function: Function, **options: Any) -> Function:
 def _module_key(name: str) -> str:
     """Taken at the module's first kernel, by when it has all its imports, whichever package they came through."""
     module = sys.modules[name]
-    sources = [Path(str(module.__file__)), *map(Path(__file__).with_name, ("kernel.py", "linking.py", "records.py"))]
+    sources = [Path(str(module.__file__)), *sorted(Path(__file__).parent.glob("*.py"))]
     parts = [path.read_text(encoding="utf-8") for path in sources] + [str(extends_compiler())]
     for key, value in vars(module).items():
         home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)

@@ -16,7 +16,7 @@ from .hierarchy import offsets
 
 MOST_WAYS = 20  # through a fork, for it to be looked at
 LONGEST_SECONDS = 600.0  # on a longer chain, a period ends too often
-WITNESS_NODES = 25  # that the search for a faster way takes
+WITNESS_NODES = 15  # that the search for a faster way takes
 
 
 class Ways(NamedTuple):

@@ -12,11 +12,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ...data.jit.kernel import Floats, Ids, Indices, Records
-from .fronts import LEAST_SHARE, Deadlines, find_front, join_front
+from .fronts import Deadlines, find_front, join_front
 from .hierarchy import Graph
 from .metric import Metric
 from .sweeps import Lanes, aligned_empty, padded, sweep
-from .traffic import Traffic, periods_at
+from .traffic import LEAST_SHARE, Traffic, periods_at
 
 MOST_LANES = 128
 TABLE_BYTES = 256e6

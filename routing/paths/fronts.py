@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 from ...data.jit.kernel import Floats, Indices, Records, lean_kernel
 from .hierarchy import Graph
 from .sweeps import Lanes, relax_lanes
+from .traffic import LEAST_SHARE
 
 PLACE = np.dtype([("trip", np.int32), ("arc", np.int32), ("share_left", np.float64)])
 PLACES_PER_CHUNK = 1 << 19
 LANES_PER_WORD = 8
-LEAST_SHARE = 1e-30  # of an arc that a vehicle is still on. With none, an arc that closes would take NaN seconds
 
 
 class Deadlines(NamedTuple):

@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from ...data.clock import HOUR, MINUTE
 from ...data.errors import InputError
 from ...data.jit.kernel import Floats, Ids, Indices, Singles
+from ...data.jit.vectors import MOST_LANES
 from ...network.locating import Point
 from ...network.roads import Roads
 from ...speedmodel.speeds import Speeds
@@ -22,7 +23,6 @@ from .hierarchy import contract
 from .points import PointSearches
 from .searches import NO_PAUSES, Searches
 from .snapshots import Snapshots
-from .tables import MOST_LANES
 from .traffic import drive_arcs
 
 PATHS = ("fastest", "free-flow")

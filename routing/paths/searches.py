@@ -35,7 +35,7 @@ from .traffic import (
 from .trees import add_along, drive_tree, grow_tree, new_tree
 
 # Fronts are quicker than lanes with few periods, or with more on a map so small that few trips outlast one.
-FRONTS_PERIODS, SHORT_TRIPS_PERIODS = 6, 24
+FRONTS_PERIODS, SHORT_TRIPS_PERIODS = 6, 16
 SHORT_TRIP = 20 * MINUTE  # on empty roads
 FRONTS_DESTINATIONS = 250  # their work grows with each, unless there is one departure
 NO_PAUSES = np.empty((0, 2))

@@ -7,19 +7,17 @@ import numpy as np
 
 from ...data.clock import HOUR
 from ...data.jit.kernel import Flags, Floats, Indices, lean_kernel
+from ...data.jit.vectors import BLOCK, MOST_LANES
+from .buckets import new_buckets
 from .chains import Chains, find_chains
 from .core import bypass_forks
 from .corridors import Bounds
-from .heap import UNSEEN, new_heap
 from .hierarchy import Graph, offsets
-from .lanes import Layer, Reached, new_periods, search_lanes
+from .lanes import UNSEEN, Layer, Reached, search_lanes
 from .sweeps import Lanes, aligned_empty
 from .traffic import ROUNDING_BUDGET, Traffic, arc_seconds, periods_between
 
-MOST_LANES = 96
-LANE_MULTIPLE = 32  # what the compiled loops take in one step
-FEW_LANES = 4  # are quicker one by one
-MANY_ORIGINS = 12  # repay the time that it takes to bypass forks
+ORIGINS_PER_ROUND, MOST_ROUNDS = 50, 8  # so many searches repay a round of bypassing forks
 FIRST_HORIZON = 3 * HOUR  # trips that take longer are searched again, with more periods
 
 
@@ -47,8 +45,7 @@ class Tabulator:
         chains, number = find_chains(graph, usable, origins, destinations)
         kept = np.zeros(number.max() + 1, bool)
         kept[number[origins]] = kept[number[destinations]] = True
-        if len(origins) >= MANY_ORIGINS:
-            chains = bypass_forks(chains, kept, bounds, rounds=len(origins).bit_length())
+        chains = bypass_forks(chains, kept, bounds, rounds=min(len(origins) // ORIGINS_PER_ROUND, MOST_ROUNDS))
         kept[chains.tail] = kept[chains.head] = True
         compact = np.cumsum(kept, dtype=np.int32) - 1
         chains = chains._replace(tail=compact[chains.tail], head=compact[chains.head])
@@ -63,16 +60,18 @@ class Tabulator:
         the search goes on in double precision.
         """
         count, horizon, precision = len(departures), FIRST_HORIZON, np.float32
-        lanes = np.arange(-(-count // LANE_MULTIPLE) * LANE_MULTIPLE if count > FEW_LANES else count).clip(0, count - 1)
+        lanes = np.arange(BLOCK if count <= BLOCK else MOST_LANES).clip(0, count - 1)  # each width is compiled
         layers, reached = self._prepared(departures[lanes], horizon, precision)
         for start in starts:
             while True:
                 nodes = self._number[start.nodes]
+                reached.mean_seconds.fill(UNSEEN)
                 reached.seconds[nodes], reached.length_m[nodes] = start.seconds[:, lanes], start.length_m
-                reached.mean_seconds[nodes] = start.seconds.min(axis=1)
-                search_lanes(layers, reached, nodes)
-                seconds, found = reached.seconds[self._ends, :count], reached.heap.slot[self._ends] != UNSEEN
-                longest = float(seconds.max(initial=0, where=found[:, np.newaxis]))
+                reached.mean_seconds[nodes] = 0.0
+                search_lanes(layers, reached, nodes, (0,) * (len(lanes) // BLOCK))
+                seconds, found = reached.seconds[self._ends, :count], reached.mean_seconds[self._ends] != UNSEEN
+                seconds[~found] = 0
+                longest = float(seconds.max(initial=0))
                 if longest > horizon:
                     horizon *= 4
                 elif longest * speed_ratio * np.finfo(precision).eps > ROUNDING_BUDGET and precision is np.float32:
@@ -86,17 +85,17 @@ class Tabulator:
     def _prepared(self, departures: Floats, horizon: float, precision: type) -> tuple[tuple[Layer, Layer], Reached]:
         plain, overridden = (self._layer(*part, departures, horizon, precision) for part in self._parts)
         size, lanes = self._size, len(departures)
-        by_node = np.empty(size), np.empty(size), np.empty(size, np.int32)
+        by_node = np.empty(size), np.empty(size), np.zeros(size, np.int64)
         seconds = aligned_empty(size * lanes, precision).reshape(size, lanes)
-        return (plain, overridden), Reached(seconds, *by_node, new_heap(size))
+        return (plain, overridden), Reached(seconds, *by_node, new_buckets(size))
 
     def _layer(self, chains: Chains, traffic: Traffic, departures: Floats, horizon: float, precision: type) -> Layer:
         rows, ends = periods_between(traffic, departures[0], departures[-1] + horizon)
         first_period = np.searchsorted(ends, departures, side="right")
         ahead = np.minimum(first_period + np.arange(len(ends) + 1)[:, np.newaxis], len(ends) - 1)
         period_ends = (np.append(ends[:-1], np.inf)[ahead] - departures).astype(precision)
-        by_arc: Lanes = np.zeros((len(chains.arcs), len(rows)), precision)
-        by_chain: Lanes = np.zeros((len(chains.head), len(rows)), precision)
+        by_arc: Lanes = np.empty(len(chains.arcs) * len(rows), precision)
+        by_chain: Lanes = np.zeros((len(chains.head) + BLOCK, len(rows)), precision)
         least: Lanes = np.empty(len(chains.head), precision)
         mean = np.empty(len(chains.head))
         weights = np.bincount(first_period, minlength=len(rows)) / len(departures)
@@ -104,8 +103,8 @@ class Tabulator:
         return Layer(
             offsets(np.bincount(chains.tail, minlength=self._size)),
             *(chains.head, by_chain, least, mean, chains.totals(traffic.length_m)),
-            *(chains.first_arc, by_arc, first_period.astype(np.uint32), period_ends),
-            new_periods(len(departures), precision),
+            *(chains.first_arc, by_arc, first_period.astype(np.int32), period_ends),
+            aligned_empty(len(departures), np.int32),
         )
 
 
@@ -121,13 +120,15 @@ def _time_chains(
     mean: Floats,
 ) -> None:
     """A chain's least time takes each arc at its best. Its mean counts a closure as an hour."""
-    for chain in range(len(by_chain)):
+    for chain in range(len(least)):
+        first, count = chains.first_arc[chain], chains.first_arc[chain + 1] - chains.first_arc[chain]
         least[chain] = mean[chain] = 0.0
-        for position in range(chains.first_arc[chain], chains.first_arc[chain + 1]):
-            best = np.inf
+        for step in range(count):
+            best, usual = np.inf, 0.0
             for period in range(len(rows)):
-                seconds = arc_seconds(traffic, rows[period], chains.arcs[position])
-                by_arc[position, period], best = seconds, min(best, seconds)
+                seconds = arc_seconds(traffic, rows[period], chains.arcs[first + step])
+                by_arc[first * len(rows) + period * count + step] = seconds
                 by_chain[chain, period] += seconds
-                mean[chain] += weights[period] * min(seconds, HOUR)
+                best, usual = min(best, seconds), usual + weights[period] * min(seconds, HOUR)
             least[chain] += best
+            mean[chain] += usual

@@ -15,6 +15,7 @@ from ...speedmodel.periods import period_of
 from ...speedmodel.speeds import Speeds
 
 ROUNDING_BUDGET = 0.03  # seconds; a table that single precision would put further off is made in double
+LEAST_SHARE = 1e-30  # of an arc that a vehicle is still on. With none, an arc that closes would take NaN seconds
 
 
 class Traffic(NamedTuple):

@@ -101,7 +101,7 @@ def restricted_case(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_matrices_and_routes_equal_plain_dijkstra_under_all_restrictions(seed, monkeypatch):
-    monkeypatch.setattr(tables, "MANY_ORIGINS", seed % 2 * 100)
+    monkeypatch.setattr(tables, "ORIGINS_PER_ROUND", 1 + seed % 2 * 100)
     roads, speeds, stops, departures = restricted_case(seed)
     router, ids = Router(roads, speeds), roads.node_ids[stops]
     exact = np.array([[plain_dijkstra(roads, speeds, stop, time)[stops] for time in departures] for stop in stops])
@@ -119,6 +119,7 @@ def test_matrices_and_routes_equal_plain_dijkstra_under_all_restrictions(seed, m
 def test_corridors_and_bypassed_forks_lose_no_fastest_path(seed, monkeypatch):
     """Speeds that rise and fall together, as real ones do, leave the bounds the most to prune."""
     monkeypatch.setattr(searches.Searches, "_suits_fronts", lambda *_: False)
+    monkeypatch.setattr(tables, "ORIGINS_PER_ROUND", 2)
     random, roads = np.random.default_rng(seed), chessboard(14)
     hours, arcs = np.arange(0, 7200, 600), len(roads.head)
     kmh = random.uniform(20, 90, arcs) * random.uniform(0.3, 1, (9, 1)) * random.uniform(0.85, 1, (9, arcs))
