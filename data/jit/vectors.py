@@ -20,6 +20,7 @@ BLOCK, MOST_LANES = 16, 64
 
 Vector = np.ndarray
 Width = tuple[int, ...]  # an entry for each block, of 1, 2 or 4: a kernel is compiled for each length of a tuple
+NARROWEST, WIDEST = (0,), (0,) * (MOST_LANES // BLOCK)
 
 
 def load(row: np.ndarray, width: Width) -> Vector:
@@ -86,7 +87,7 @@ def _start(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def _read(builder: Any, address: Any, vector: Any) -> Any:
-    return builder.load(builder.bitcast(address, vector.as_pointer()), align=4)
+    return builder.load(builder.bitcast(address, vector.as_pointer()), align=1)
 
 
 def _shuffled(builder: Any, one: Any, other: Any, lanes: Any) -> Any:
@@ -101,7 +102,7 @@ def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @_compiled(store, lambda row, vector: types.void if row.dtype == vector.dtype else None, types.Array, _VectorType)
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     address = builder.bitcast(_start(context, builder, signature, values), values[1].type.as_pointer())
-    builder.store(values[1], address, align=4)
+    builder.store(values[1], address, align=1)
     return context.get_dummy_value()
 
 

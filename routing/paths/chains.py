@@ -17,7 +17,7 @@ class Chains(NamedTuple):
     arcs: Indices  # of the roads
 
     def totals(self, by_arc: np.ndarray) -> Floats:
-        return np.add.reduceat(by_arc[self.arcs].astype(float), self.first_arc[:-1])
+        return np.add.reduceat(by_arc.take(self.arcs), self.first_arc[:-1], dtype=float)
 
     def only(self, chosen: Flags) -> "Chains":
         counts = np.diff(self.first_arc)

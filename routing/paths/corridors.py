@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...data.jit.kernel import Flags, Floats, Indices, inline_subkernel, lean_kernel
-from .hierarchy import Graph, Hierarchy
-from .metric import DOWN, UP, shortcut_of, shortcut_seconds
+from .hierarchy import DOWN, UP, Graph, Hierarchy
+from .metric import shortcut_seconds
 from .traffic import Traffic, seconds_at
 
 ROUNDING = 1e-4  # seconds
@@ -38,18 +38,17 @@ def bounds_of(graph: Graph, hierarchy: Hierarchy, traffic: Traffic) -> Bounds:
     overridden = traffic.override_kmh[traffic.override_row] / shared[traffic.model_row, np.newaxis]
     highest[traffic.column[:-1] >= 0], lowest[traffic.column[:-1] >= 0] = overridden.max(axis=0), overridden.min(axis=0)
     best, worst = (seconds_at(traffic, kmh) for kmh in (highest, lowest))
-    by_shortcut = (shortcut_seconds(graph, hierarchy, one[graph.road_arc], one is worst) for one in (best, worst))
+    by_shortcut = (shortcut_seconds(hierarchy, one[graph.road_arc], one is worst) for one in (best, worst))
     return Bounds(best, worst, *by_shortcut)
 
 
 def corridor(graph: Graph, hierarchy: Hierarchy, bounds: Bounds, origins: Indices, destinations: Indices) -> Flags:
     above = np.zeros((len(hierarchy.parent), 2), np.bool_)
     above[origins, UP] = above[destinations, DOWN] = True
-    allowed, kept = np.full(bounds.best.shape, -1.0), np.empty(len(graph.head), np.bool_)
+    allowed = np.full(bounds.best.shape, -1.0)
     _climb(hierarchy, bounds, above, allowed)
     _descend(hierarchy, bounds, allowed)
-    _keep_arcs(graph, hierarchy, bounds, allowed, kept)
-    return kept
+    return (hierarchy.side >= 0) & (bounds.best_by_arc.take(graph.road_arc) <= allowed.take(hierarchy.side))
 
 
 @inline_subkernel
@@ -86,12 +85,3 @@ def _descend(hierarchy: Hierarchy, bounds: Bounds, allowed: Floats) -> None:
                     if one + other <= limit:
                         _allow(bounds, allowed, to_middle, 1 - way, limit - other)
                         _allow(bounds, allowed, to_top, way, limit - one)
-
-
-@lean_kernel
-def _keep_arcs(graph: Graph, hierarchy: Hierarchy, bounds: Bounds, allowed: Floats, kept: Flags) -> None:
-    for arc in range(len(kept)):
-        is_loop = graph.tail[arc] == graph.head[arc]
-        kept[arc] = (
-            not is_loop and bounds.best_by_arc[graph.road_arc[arc]] <= allowed[shortcut_of(graph, hierarchy, arc)]
-        )

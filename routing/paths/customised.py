@@ -47,9 +47,10 @@ class Metrics:
 
     def _recall(self, key: bytes, make: Callable[[], Metric]) -> Metric:
         with self._lock:
-            metric = self._recent.pop(key, None) or make()
-            while self._recent and (len(self._recent) + 1) * metric.nbytes > KEPT_BYTES:
-                self._recent.popitem(last=False)
+            if (metric := self._recent.pop(key, None)) is None:
+                metric = make()
+                while self._recent and (len(self._recent) + 1) * metric.nbytes > KEPT_BYTES:
+                    self._recent.popitem(last=False)
             self._recent[key] = metric
         return metric
 
@@ -58,9 +59,7 @@ class Metrics:
         if not waits.any():
             return self.free
         seconds = seconds_at(self._traffic, self.free_kmh) + np.append(waits, 0)
-        return self._recall(
-            waits.tobytes(), lambda: customise(self._graph, self._hierarchy, seconds[self._graph.road_arc])
-        )
+        return self._recall(waits.tobytes(), lambda: customise(self._hierarchy, seconds[self._graph.road_arc]))
 
     @cached_property
     def lower_bounds(self) -> Metric:
@@ -75,4 +74,4 @@ class Metrics:
         return self.free if np.array_equal(kmh, self.free_kmh) else self._customised(kmh)
 
     def _customised(self, kmh: Floats) -> Metric:
-        return customise(self._graph, self._hierarchy, seconds_at(self._traffic, kmh)[self._graph.road_arc])
+        return customise(self._hierarchy, seconds_at(self._traffic, kmh)[self._graph.road_arc])

@@ -11,20 +11,20 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ...data.jit.kernel import Floats, Ids, Indices, Records
+from ...data.jit.kernel import Floats, Ids, Indices, Records, Singles, lean_kernel
 from .fronts import Deadlines, find_front, join_front
 from .hierarchy import Graph
 from .metric import Metric
-from .sweeps import Lanes, aligned_empty, padded, sweep
+from .sweeps import Lanes, aligned_empty, least_of, padded, sweep
 from .traffic import LEAST_SHARE, Traffic, periods_at
 
-MOST_LANES = 128
+TABLE_LANES = 128
 TABLE_BYTES = 256e6
 
 
 def lane_count(graph: Graph, precision: type) -> int:
     """How many searches share one table."""
-    return min(MOST_LANES, padded(int(TABLE_BYTES / len(graph.first_out) / np.dtype(precision).itemsize)))
+    return min(TABLE_LANES, padded(int(TABLE_BYTES / len(graph.first_out) / np.dtype(precision).itemsize)))
 
 
 def blocks(count: int, largest: int) -> Iterator[slice]:
@@ -52,6 +52,7 @@ class Block:
         self.clock = self.departure.copy()  # the departure, or the start of the period in which the trip now is
         self.row, self.period_end = self._periods(self.clock)
         self.seconds = np.full((len(self.clock), len(self.destinations)), np.inf, np.float32)
+        self.missing = np.full(len(self.clock), len(self.destinations))  # how many of those are infinite
         self.fronts: dict[int, list[Records]] = defaultdict(list)  # by the row that they are about to meet
 
     def solve(self) -> np.ndarray:
@@ -81,7 +82,7 @@ class Block:
         trips = np.flatnonzero(waiting)
         if 2 * len(trips) > len(self.destinations):  # else one lane for each trip is the cheaper way
             self._finish(metric, chunks, trips)
-            trips = trips[self._unfinished(trips)]
+            trips = trips[self.missing[trips] > 0]
         for block in blocks(len(trips), self.width):
             self._seed(metric, chunks, trips[block])
 
@@ -94,7 +95,7 @@ class Block:
             best.fill(np.inf)
             for places in chunks:
                 join_front(places, self.graph.head, metric.arc_seconds, table, rank, best)
-            self._record(trips, block, best[:, : block.stop - block.start])
+            self._record(trips[np.newaxis], block.start, best[:, : block.stop - block.start])
 
     def _seed(self, metric: Metric, chunks: list[Records], trips: Ids) -> None:
         """Search on from the fronts of `trips`, each in a lane of its own."""
@@ -111,10 +112,8 @@ class Block:
 
     def _drive_on(self, metric: Metric, table: Lanes, trips: Ids, outlasting: Records | None = None) -> None:
         """Record the arrivals that `table` shows for `trips[k, lane]`; queue the fronts of those with more to come."""
-        distances = table[self.destinations, : trips.shape[1]].T
-        for same_departure in trips:
-            self._record(same_departure, slice(None), distances)
-        unfinished = self._unfinished(trips)
+        self._record(trips, 0, table[self.destinations, : trips.shape[1]].T)
+        unfinished = self.missing[trips] > 0
         limits = np.where(unfinished, self.period_end[trips] - self.clock[trips], np.inf)
         going_on = trips[unfinished]
         self.clock[going_on] = self.period_end[going_on]
@@ -129,15 +128,10 @@ class Block:
             meets_row = self.row == row
             self.fronts[row] += front if len(next_rows) == 1 else [part[meets_row[part["trip"]]] for part in front]
 
-    def _record(self, trips: Ids, destinations: slice, distances: Lanes) -> None:
-        """Keep the static `distances[trip, destination]` that end within the period."""
-        time_left: Lanes = (self.period_end[trips] - self.clock[trips]).astype(self.precision)[:, np.newaxis]
-        spent = (self.clock[trips] - self.departure[trips])[:, np.newaxis]
-        seconds = np.where(distances <= time_left, spent + distances, np.inf)
-        self.seconds[trips, destinations] = np.minimum(self.seconds[trips, destinations], seconds)
-
-    def _unfinished(self, trips: Ids) -> np.ndarray:
-        return np.isinf(self.seconds[trips].max(axis=-1))
+    def _record(self, trips: Ids, first: int, distances: Lanes) -> None:
+        """Keep the static `distances[lane, destination - first]` that end within the period of `trips[k, lane]`."""
+        spent, left = self.clock[trips] - self.departure[trips], self.period_end[trips] - self.clock[trips]
+        _arrive(trips, spent, left, first, np.ascontiguousarray(distances), self.seconds, self.missing)
 
     def _ranks(self, trips: Ids) -> Indices:
         """Each trip's position in `trips`, or -1."""
@@ -162,8 +156,22 @@ class Block:
 
 def _by_rising_limit(limits: Floats, trips: Ids, table: Lanes) -> Deadlines:
     order = np.argsort(limits, axis=0)[: np.isfinite(limits).sum(axis=0).max()]
-    padding = (0, 0), (0, table.shape[1] - trips.shape[1])
-    return Deadlines(
-        np.pad(np.take_along_axis(limits, order, 0), padding, constant_values=np.inf).astype(table.dtype, order="C"),
-        np.pad(np.take_along_axis(trips, order, 0), padding).astype(np.int32, order="C"),
-    )
+    shape, lanes = (len(order), table.shape[1]), np.arange(trips.shape[1])
+    deadlines = Deadlines(np.full(shape, np.inf, table.dtype), np.zeros(shape, np.int32))
+    deadlines.limits[:, lanes], deadlines.trips[:, lanes] = limits[order, lanes], trips[order, lanes]
+    return deadlines
+
+
+@lean_kernel
+def _arrive(
+    trips: Ids, spent: Floats, left: Floats, first: int, distances: Lanes, seconds: Singles, missing: Ids
+) -> None:
+    for k in range(len(trips)):
+        for lane in range(len(distances)):
+            found, static, count = seconds[trips[k, lane], first:], distances[lane], 0
+            before, limit = spent[k, lane], distances.dtype.type(left[k, lane])
+            for stop in range(len(static)):
+                offer = seconds.dtype.type(before + static[stop] if static[stop] <= limit else np.inf)
+                count += (found[stop] == np.inf) & (offer < np.inf)
+                found[stop] = least_of(found[stop], offer)
+            missing[trips[k, lane]] -= count

@@ -12,34 +12,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...data.jit.kernel import Floats, Indices, Records, lean_kernel
+from ...data.jit.vectors import MOST_LANES, WIDEST, bits, load, lowest_bit
 from .hierarchy import Graph
 from .sweeps import Lanes, relax_lanes
 from .traffic import LEAST_SHARE
 
 PLACE = np.dtype([("trip", np.int32), ("arc", np.int32), ("share_left", np.float64)])
 PLACES_PER_CHUNK = 1 << 19
-LANES_PER_WORD = 8
+
+Zones = NDArray[np.int8]  # [node, lane]: how many of the lane's limits have passed when the node is reached
 
 
 class Deadlines(NamedTuple):
-    """The period of `trips[k, lane]` ends after `limits[k, lane]` seconds. Limits rise with `k`, which is below 256."""
+    """The period of `trips[k, lane]` ends after `limits[k, lane]` seconds. Limits rise with `k`, which is below 128."""
 
     limits: Lanes  # infinite where there is no trip
     trips: Indices
 
 
-class Zones(NamedTuple):
-    """How many of a lane's limits have passed when a node is reached."""
-
-    by_lane: NDArray[np.uint8]  # [node, lane]
-    by_word: NDArray[np.uint64]  # the same memory, to compare eight lanes at once
-
-
 def find_front(graph: Graph, arc_seconds: Floats, table: Lanes, deadlines: Deadlines) -> Iterator[Records]:
     """The places of the trips at their limits, in chunks, and in the order of the table."""
-    by_lane = np.zeros(table.shape, np.uint8)
-    _count_passed(table, deadlines.limits, by_lane)
-    zones = Zones(by_lane, by_lane.view(np.uint64))
+    zones = np.zeros((len(table), table.shape[1] + -table.shape[1] % MOST_LANES), np.int8)
+    _count_passed(table, deadlines.limits, zones)
     position = 0
     while position < len(graph.out_arc):
         places = np.empty(PLACES_PER_CHUNK + deadlines.limits.size, PLACE)
@@ -48,7 +42,7 @@ def find_front(graph: Graph, arc_seconds: Floats, table: Lanes, deadlines: Deadl
 
 
 @lean_kernel
-def _count_passed(table: Lanes, limits: Lanes, zones: NDArray[np.uint8]) -> None:
+def _count_passed(table: Lanes, limits: Lanes, zones: Zones) -> None:
     for node in range(len(table)):
         seconds, zone = table[node], zones[node]
         for k in range(len(limits)):
@@ -66,15 +60,16 @@ def _scan(
     while position < len(graph.out_arc) and count < PLACES_PER_CHUNK:
         arc = graph.out_arc[position]
         tail, head = graph.tail[arc], graph.head[arc]
-        for word in range(zones.by_word.shape[1]):
-            if zones.by_word[tail, word] != zones.by_word[head, word]:
-                for lane in range(word * LANES_PER_WORD, (word + 1) * LANES_PER_WORD):
-                    for k in range(zones.by_lane[tail, lane], zones.by_lane[head, lane]):
-                        driven = (deadlines.limits[k, lane] - table[tail, lane]) / arc_seconds[arc]
-                        place = places[count]
-                        place.trip, place.arc = deadlines.trips[k, lane], arc
-                        place.share_left = max(1.0 - driven, LEAST_SHARE)
-                        count += 1
+        for first in range(0, zones.shape[1], MOST_LANES):
+            rising = bits(load(zones[tail, first:], WIDEST) < load(zones[head, first:], WIDEST))
+            while rising:
+                lane, rising = first + lowest_bit(rising), rising & (rising - 1)
+                for k in range(zones[tail, lane], zones[head, lane]):
+                    driven = (deadlines.limits[k, lane] - table[tail, lane]) / arc_seconds[arc]
+                    place = places[count]
+                    place.trip, place.arc = deadlines.trips[k, lane], arc
+                    place.share_left = max(1.0 - driven, LEAST_SHARE)
+                    count += 1
         position += 1
     return position, count
 

@@ -13,6 +13,8 @@ from scipy.sparse.linalg import spilu
 
 from ...data.jit.kernel import Indices, lean_kernel
 
+UP, DOWN = 0, 1  # the ways along a shortcut
+
 
 class Graph(NamedTuple):
     tail: Indices
@@ -30,6 +32,7 @@ class Hierarchy(NamedTuple):
     parent: Indices  # -1 at the root
     first_shortcut: Indices
     upper_node: Indices
+    side: Indices  # by arc: its place in a flattened `[shortcut, way]`, or -1 for a loop
 
 
 def contract(tail: Indices, head: Indices, road_arc: Indices) -> tuple[Indices, Graph, Hierarchy]:
@@ -41,7 +44,11 @@ def contract(tail: Indices, head: Indices, road_arc: Indices) -> tuple[Indices, 
     lower = _lower_neighbours(rank, tail, head)
     tail, head = rank[tail], rank[head]
     graph = Graph(tail, head, *_group_arcs(node_count, tail), *_group_arcs(node_count, head), road_arc)
-    return rank, graph, _join_neighbours(lower, _elimination_tree(lower))
+    first, upper_node = _join_neighbours(lower, parent := _elimination_tree(lower))
+    pairs = np.arange(node_count).repeat(np.diff(first)) * node_count + upper_node
+    shortcut = np.searchsorted(pairs, np.minimum(tail, head).astype(np.int64) * node_count + np.maximum(tail, head))
+    side = np.where(tail == head, -1, 2 * shortcut + np.where(tail < head, UP, DOWN)).astype(np.int32)
+    return rank, graph, Hierarchy(parent, first, upper_node, side)
 
 
 def offsets(counts: np.ndarray) -> Indices:
@@ -113,13 +120,13 @@ def _number_subtrees(parent: Indices, size: Indices, free: Indices, position: In
         free[node] = position[node] - 1
 
 
-def _join_neighbours(lower: tuple[Indices, Indices], parent: Indices) -> Hierarchy:
+def _join_neighbours(lower: tuple[Indices, Indices], parent: Indices) -> tuple[Indices, Indices]:
     counts = np.zeros_like(parent)
     _list_shortcuts(*lower, parent, np.empty_like(parent), counts, np.empty(0, np.int32))
     first = offsets(counts)
     upper_node = np.empty(first[-1], np.int32)
     _list_shortcuts(*lower, parent, np.empty_like(parent), first.copy(), upper_node)
-    return Hierarchy(parent, first, upper_node)
+    return first, upper_node
 
 
 @lean_kernel

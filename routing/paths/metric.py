@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...data.jit.kernel import Floats, Indices, inline_subkernel, lean_kernel
-from .hierarchy import Graph, Hierarchy, offsets
+from ...data.jit.kernel import Floats, Indices, lean_kernel
+from .hierarchy import DOWN, UP, Hierarchy, offsets
 
 TICK = 2.0**-28  # seconds; sums are exact up to a year
-UP, DOWN = 0, 1
 
 
 class Shortcuts(NamedTuple):
@@ -39,19 +38,19 @@ class Metric(NamedTuple):
         return sum(array.nbytes for array in (*self.up, *self.down, self.arc_seconds))
 
 
-def customise(graph: Graph, hierarchy: Hierarchy, arc_seconds: Floats) -> Metric:
+def customise(hierarchy: Hierarchy, arc_seconds: Floats) -> Metric:
     arc_seconds = np.maximum(np.rint(arc_seconds / TICK), 1) * TICK
-    through_lower = shortcut_seconds(graph, hierarchy, arc_seconds, False)
+    through_lower = shortcut_seconds(hierarchy, arc_seconds, False)
     fastest = through_lower.copy()
     _relax_from_above(hierarchy, fastest)
     up, down = (_needed(hierarchy, through_lower[:, way], fastest[:, way]) for way in (UP, DOWN))
     return Metric(hierarchy.parent, up, down, arc_seconds)
 
 
-def shortcut_seconds(graph: Graph, hierarchy: Hierarchy, arc_seconds: Floats, by_any_way: bool) -> Floats:
+def shortcut_seconds(hierarchy: Hierarchy, arc_seconds: Floats, by_any_way: bool) -> Floats:
     """`[shortcut, way]`: the least time by way of lower nodes, or of any."""
     seconds = np.full((len(hierarchy.upper_node), 2), np.inf)
-    _copy_arcs(graph, hierarchy, arc_seconds, seconds)
+    np.minimum.at(seconds.reshape(-1), hierarchy.side, np.where(hierarchy.side < 0, np.inf, arc_seconds))
     _relax_from_below(hierarchy, seconds)
     if by_any_way:
         _relax_from_above(hierarchy, seconds)
@@ -63,24 +62,6 @@ def _needed(hierarchy: Hierarchy, through_lower: Floats, fastest: Floats) -> Sho
     needed = (through_lower == fastest) & (fastest < np.inf)
     kept = np.flatnonzero(needed)
     return Shortcuts(offsets(needed)[hierarchy.first_shortcut], hierarchy.upper_node[kept], fastest[kept])
-
-
-@inline_subkernel
-def shortcut_of(graph: Graph, hierarchy: Hierarchy, arc: int) -> tuple[int, int]:
-    """The shortcut between the ends of an arc, and the way in which the arc runs along it."""
-    tail, head = graph.tail[arc], graph.head[arc]
-    shortcut = hierarchy.first_shortcut[min(tail, head)]
-    while hierarchy.upper_node[shortcut] != max(tail, head):
-        shortcut += 1
-    return shortcut, UP if tail < head else DOWN
-
-
-@lean_kernel
-def _copy_arcs(graph: Graph, hierarchy: Hierarchy, arc_seconds: Floats, seconds: Floats) -> None:
-    for arc in range(len(arc_seconds)):
-        if graph.tail[arc] != graph.head[arc]:
-            shortcut, way = shortcut_of(graph, hierarchy, arc)
-            seconds[shortcut, way] = min(seconds[shortcut, way], arc_seconds[arc])
 
 
 @lean_kernel

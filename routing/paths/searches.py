@@ -35,9 +35,9 @@ from .traffic import (
 from .trees import add_along, drive_tree, grow_tree, new_tree
 
 # Fronts are quicker than lanes with few periods, or with more on a map so small that few trips outlast one.
-FRONTS_PERIODS, SHORT_TRIPS_PERIODS = 6, 16
+FRONTS_PERIODS, SHORT_TRIPS_PERIODS = 8, 18
 SHORT_TRIP = 20 * MINUTE  # on empty roads
-FRONTS_DESTINATIONS = 250  # their work grows with each, unless there is one departure
+FRONTS_DESTINATIONS = 500  # their work grows with each, unless there is one departure
 NO_PAUSES = np.empty((0, 2))
 
 Rows = Iterator[tuple[slice, np.ndarray]]  # some origins, and their `seconds[origin, destination, departure]`
@@ -133,11 +133,10 @@ class Searches:
 
     def _suits_fronts(self, origins: Indices, stops: Indices, departures: Floats) -> bool:
         periods = len(periods_between(self.traffic, departures[0], departures[-1] + HOUR)[0])
-        if (len(stops) > FRONTS_DESTINATIONS and len(departures) > 1) or not self.ever_open.all():
+        are_many = len(stops) > FRONTS_DESTINATIONS and len(departures) > 1
+        if are_many or periods > SHORT_TRIPS_PERIODS or not self.ever_open.all():
             return False
-        if periods <= FRONTS_PERIODS and not self._closes:
-            return True
-        return periods <= SHORT_TRIPS_PERIODS and self.free_flow(origins[:1], stops)[0].max() <= SHORT_TRIP
+        return periods <= FRONTS_PERIODS or self.free_flow(origins[:1], stops)[0].max() <= SHORT_TRIP
 
     def _tabulator(self, origins: Indices, stops: Indices) -> Tabulator:
         usable = corridor(self.graph, self.hierarchy, self.metrics.bounds, origins, stops)

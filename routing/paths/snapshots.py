@@ -13,7 +13,7 @@ import numpy as np
 
 from ...data.jit.kernel import Flags, Floats, Indices, lean_kernel
 from ...network.locating import Point
-from .fastest import MOST_LANES, blocks
+from .fastest import TABLE_LANES, blocks
 from .metric import Metric, customise
 from .points import PointSearches, Stub
 from .relays import MOST_PERIODS, TOLL, Relay
@@ -102,7 +102,7 @@ class Snapshots:
         graph, traffic = self._searches.graph, self._searches.traffic
         kmh = best_kmh(traffic, np.arange(len(traffic.model_row)) == row)
         seconds = seconds_at(traffic, kmh) + toll * traffic.length_m
-        metric = customise(graph, self._searches.hierarchy, seconds[graph.road_arc])
+        metric = customise(self._searches.hierarchy, seconds[graph.road_arc])
         return Snapshot(metric._replace(arc_seconds=np.empty(0)), seconds)
 
     def _tables(
@@ -119,7 +119,7 @@ class Snapshots:
         for snapshot in snapshots:
             found = np.full((len(destinations), len(origins)), np.inf)
             entries, exits = firsts.seconds(snapshot), lasts.seconds(snapshot)
-            for block in blocks(len(origins), MOST_LANES):
+            for block in blocks(len(origins), TABLE_LANES):
                 table = np.full((len(nodes), block.stop - block.start), np.inf)
                 own = slice(*np.searchsorted(firsts.owner, [block.start, block.stop]))
                 np.minimum.at(table, (slot[firsts.node[own]], firsts.owner[own] - block.start), entries[own])

@@ -3,16 +3,16 @@
 import numpy as np
 
 from ...data.jit.kernel import Flags, Floats, Indices, inline_kernel, inline_subkernel, lean_kernel
+from ...data.jit.vectors import BLOCK
 from .metric import Metric, Shortcuts
 
 Lanes = np.ndarray  # seconds, in single or double precision; the last axis is the lane
 
-LANE_MULTIPLE = 16  # whole vector registers, and whole cache lines
 CACHE_LINE = 64
 
 
 def padded(lane_count: int) -> int:
-    return -(-lane_count // LANE_MULTIPLE) * LANE_MULTIPLE
+    return -(-lane_count // BLOCK) * BLOCK
 
 
 def aligned_empty(count: int, precision: type) -> Lanes:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...data.clock import HOUR
 from ...data.jit.kernel import Flags, Floats, Indices, lean_kernel
-from ...data.jit.vectors import BLOCK, MOST_LANES
+from ...data.jit.vectors import BLOCK, NARROWEST, WIDEST
 from .buckets import new_buckets
 from .chains import Chains, find_chains
 from .core import bypass_forks
@@ -60,7 +60,8 @@ class Tabulator:
         the search goes on in double precision.
         """
         count, horizon, precision = len(departures), FIRST_HORIZON, np.float32
-        lanes = np.arange(BLOCK if count <= BLOCK else MOST_LANES).clip(0, count - 1)  # each width is compiled
+        width = NARROWEST if count <= BLOCK else WIDEST
+        lanes = np.arange(BLOCK * len(width)).clip(0, count - 1)
         layers, reached = self._prepared(departures[lanes], horizon, precision)
         for start in starts:
             while True:
@@ -68,7 +69,7 @@ class Tabulator:
                 reached.mean_seconds.fill(UNSEEN)
                 reached.seconds[nodes], reached.length_m[nodes] = start.seconds[:, lanes], start.length_m
                 reached.mean_seconds[nodes] = 0.0
-                search_lanes(layers, reached, nodes, (0,) * (len(lanes) // BLOCK))
+                search_lanes(layers, reached, nodes, width)
                 seconds, found = reached.seconds[self._ends, :count], reached.mean_seconds[self._ends] != UNSEEN
                 seconds[~found] = 0
                 longest = float(seconds.max(initial=0))

@@ -134,7 +134,7 @@ def test_blocks_of_stops_and_forgotten_metrics_change_nothing(monkeypatch):
     speeds = make_speeds([0, 400, 500, 900], [0, 1, 2, 1], random.uniform(10, 90, (3, len(roads.head))))
     departures = [0, 200, 450, DAY - 100]
     exact = [[plain_dijkstra(roads, speeds, stop, time) for time in departures] for stop in range(49)]
-    monkeypatch.setattr(fastest, "MOST_LANES", 16)
+    monkeypatch.setattr(fastest, "TABLE_LANES", 16)
     monkeypatch.setattr(searches, "FRONTS_PERIODS", 1000)
     monkeypatch.setattr(customised, "KEPT_BYTES", 0)
     router = Router(roads, speeds)

@@ -23,7 +23,7 @@ def region():
 
 @pytest.mark.parametrize("hour", [6.5, 10, 15.5])
 def test_a_trip_within_its_period_takes_the_snapshots_time(region, hour, monkeypatch):
-    monkeypatch.setattr(snapshots, "MOST_LANES", 5)
+    monkeypatch.setattr(snapshots, "TABLE_LANES", 5)
     router, points = region
     seconds, metres = router.snapshots().seconds_and_metres(points, points[1:], hour * HOUR)
     driven, measured = router.table(points, points[1:], [hour * HOUR])
