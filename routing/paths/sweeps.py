@@ -29,7 +29,7 @@ def sweep(metric: Metric, table: Lanes, lanes: Indices, nodes: Indices, seconds:
 
 
 @inline_subkernel
-def least_of(old: float, new: float) -> float:
+def least_of(old: float, new: float | np.floating) -> float:
     """Adding zero makes the compiler store it either way. Some processors crawl at a masked store."""
     return min(old, new) + np.float32(0)  # type: ignore[return-value]
 
