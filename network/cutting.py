@@ -26,7 +26,9 @@ def cut_at(roads: Roads, along: Floats, positions: Floats, sides: Ids) -> tuple[
     first, beyond = np.searchsorted(marks, low, "right"), np.searchsorted(marks, high, "left")
     arcs = np.flatnonzero(beyond > first)
     first, counts, backward = first[arcs], (beyond - first)[arcs], (roads.shape_from > roads.shape_to)[arcs]
-    lane = groups(first, backward, roads.head[arcs], roads.local[arcs], roads.timetable[arcs])
+    lane = groups(
+        first, backward, *(column[arcs] for column in (roads.head, roads.local, roads.rank_in, roads.timetable))
+    )
     leads = np.unique(lane, return_index=True)[1]  # the arcs of a lane share all pieces but their first
 
     # One visit for each arc and each mark on it, in driving order.

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 FORMAT = 2
 # What OSMnx has no name for keeps that of `Roads`: as an attribute of edges, or in the graph's JSON `rushhour`.
-OWN_ARC_FIELDS = ("ferry", "local", "timetable", "tail_junction", "head_junction")
+OWN_ARC_FIELDS = ("ferry", "local", "rank_in", "rank_out", "timetable", "tail_junction", "head_junction")
 ELSEWHERE = (*NODE_FIELDS, *ARC_FIELDS, "name", "credit", "generated", "points", "point_ids", "texts", "top_kmh")
 WHOLE_MAP = [field.name for field in fields(Roads) if field.name not in ELSEWHERE]
 LEFT_OUT_IF_EMPTY = ("name", "ref", "junction", *OWN_ARC_FIELDS)

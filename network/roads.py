@@ -17,7 +17,7 @@ NODE_FIELDS = ("node_ids", "lon", "lat", "split", "junction", "place")
 ARC_FIELDS = (
     *("tail", "head", "length_m", "free_kmh", "category", "stoppable", "way_id"),
     *("shape_from", "shape_to", "tail_junction", "head_junction"),
-    *("road_class", "ferry", "roundabout", "street", "ref", "local", "timetable"),
+    *("road_class", "ferry", "roundabout", "street", "ref", "local", "rank_in", "rank_out", "timetable"),
 )
 ROAD_CLASSES = (  # OpenStreetMap's
     *("motorway", "motorway_link", "trunk", "trunk_link", "primary", "primary_link", "secondary", "secondary_link"),
@@ -84,6 +84,8 @@ class Roads:
     street: Indices = field(default_factory=_empty(np.int32))  # the position of its name in `texts`
     ref: Indices = field(default_factory=_empty(np.int32))  # and of its number
     local: NDArray[np.int8] = field(default_factory=_empty(np.int8))  # how far off the through roads, which have 0
+    rank_in: NDArray[np.int8] = field(default_factory=_empty(np.int8))  # the same for the way there alone
+    rank_out: NDArray[np.int8] = field(default_factory=_empty(np.int8))  # and the way back; if all are 0, `local` decides
     timetable: Indices = field(default_factory=_empty(np.int32))  # which of `spans` apply; 0 has none
 
     texts: NDArray[np.str_] = field(default_factory=lambda: np.array([""]))
@@ -104,7 +106,7 @@ class Roads:
             object.__setattr__(self, "place", self._places())
         if not len(self.road_class):
             object.__setattr__(self, "road_class", CLASS_OF_CATEGORY[self.category])
-        for name in ("ferry", "roundabout", "street", "ref", "local", "timetable"):
+        for name in ("ferry", "roundabout", "street", "ref", "local", "rank_in", "rank_out", "timetable"):
             if not len(getattr(self, name)):
                 object.__setattr__(self, name, np.zeros(len(self.tail), getattr(self, name).dtype))
         nodes = len(self.node_ids)
@@ -139,20 +141,25 @@ class Roads:
     @cached_property
     def depth(self) -> NDArray[np.int8]:
         """For each node, the lowest `local` of its arcs."""
-        depth = np.full(len(self.node_ids), np.iinfo(np.int8).max, np.int8)
-        for ends in (self.tail, self.head):
-            np.minimum.at(depth, ends, self.local.astype(np.int8))
-        return depth
+        return np.minimum(self._lowest(self.local, self.tail), self._lowest(self.local, self.head))
 
     @cached_property
     def outbound(self) -> Flags:
-        """The arcs that lead no further off the through roads. By these, every node reaches the through roads."""
-        return self.local == self.depth[self.tail]
+        """The best ways out of their tails. By these, every node reaches the through roads."""
+        return self._are_best(self.rank_out, self.tail)
 
     @cached_property
     def inbound(self) -> Flags:
-        """The arcs that lead no closer to the through roads. By these, the through roads reach every node."""
-        return self.local == self.depth[self.head]
+        """The best ways into their heads. By these, the through roads reach every node."""
+        return self._are_best(self.rank_in, self.head)
+
+    def _are_best(self, ranks: NDArray[np.int8], ends: Indices) -> Flags:
+        return ranks == self._lowest(ranks, ends)[ends] if ranks.any() else self.local == self.depth[ends]
+
+    def _lowest(self, ranks: NDArray[np.int8], ends: Indices) -> NDArray[np.int8]:
+        lowest = np.full(len(self.node_ids), np.iinfo(np.int8).max, np.int8)
+        np.minimum.at(lowest, ends, ranks.astype(np.int8))
+        return lowest
 
     @property
     def left_out(self) -> int:

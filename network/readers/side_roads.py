@@ -1,7 +1,8 @@
 """Ranking the roads that are for the first and last metres of a trip. Until they are ranked, `local` holds tiers.
 
-An arc's rank is that of the least change of tier on a round trip from the through roads by way of it. So a street
-behind a road for access only is no short cut either, and an island behind a service road has side roads of its own.
+An arc's ranks are those of the least change of tier on the way to it from the through roads, on the way back, and on
+both. So a street behind a road for access only is no short cut either, and an island behind a service road has side
+roads of its own.
 """
 
 from dataclasses import replace
@@ -18,7 +19,7 @@ MOST_RANKS = 120
 
 
 def ranked(roads: Roads) -> Roads:
-    """Connected roads with ranks for tiers. A node's best round trip keeps to arcs that rank no higher than it."""
+    """Connected roads with ranks for tiers."""
     tiers = np.unique(roads.local)
     if len(tiers) == 1:
         return replace(roads, local=np.zeros_like(roads.local))
@@ -34,8 +35,11 @@ def ranked(roads: Roads) -> Roads:
     links = np.concatenate([tail, step, step + 1]), np.concatenate([head, step + 1, step])
     graph, sources = csr_array((cost, links), shape=(len(node),) * 2), np.flatnonzero(core[node] & (tier == lowest))
     inward, outward = (np.floor(dijkstra(way, indices=sources, min_only=True)) for way in (graph, graph.T))
-    rank = np.unique(inward[tail] + outward[head], return_inverse=True)[1]
-    return replace(roads, local=np.minimum(rank, MOST_RANKS).astype(np.int8))
+    local, rank_in, rank_out = (
+        np.unique(change, return_inverse=True)[1].clip(max=MOST_RANKS).astype(np.int8)
+        for change in (inward[tail] + outward[head], inward[tail], outward[head])
+    )
+    return replace(roads, local=local, rank_in=rank_in, rank_out=rank_out)
 
 
 def with_rim_twins(roads: Roads) -> Roads:

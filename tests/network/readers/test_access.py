@@ -101,6 +101,13 @@ def test_a_street_that_is_left_by_an_access_only_road_is_still_entered_by_the_pu
     assert [driven_m(roads, 7, stop), driven_m(roads, stop, 7)] == pytest.approx([1250, 350], abs=0.1)
 
 
+def test_a_one_way_street_between_two_access_only_areas_does_not_make_them_one(tmp_path):
+    nodes, only = BYPASS_NODES | {9: (100, 0), 3: (300, 0), 10: (200, 300)}, {"access": "destination"}
+    ways = BYPASS_WAYS | {1: ([1, 9], only), 2: ([1, 5, 10, 6, 4], {}), 5: ([9, 2, 10], {"oneway": "yes"})}
+    roads, (stop,), _ = snap_at(osm_roads(tmp_path, nodes, ways | {6: ([2, 3, 4], only)}), (350, 3))
+    assert driven_m(roads, 7, stop) == pytest.approx(1150, abs=0.1)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_every_place_reaches_every_other_whatever_the_tags(tmp_path, seed):
     random = np.random.default_rng(seed)
