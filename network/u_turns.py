@@ -49,7 +49,9 @@ def without_u_turns(roads: Roads) -> Roads:
     arc = arrivals[owner]
     lacking = ~np.isin(roads.head[arc] + 1j * goal[onto], roads.tail[copies] + 1j * goal[copies])
     lacking &= roads.shape_ids[arc] != roads.shape_ids[onto] ^ 1
-    return _guarded(roads, Wishes(arc[lacking], onto[lacking], goal))
+    is_copy = roads.place != roads.node_ids
+    on_via_ways = is_copy[roads.tail] & is_copy[roads.head]  # to turn twice there would shake off the restriction
+    return _guarded(roads, Wishes(arc[lacking], onto[lacking], goal), on_via_ways)
 
 
 def without_u_turns_around(roads: Roads, arcs: Ids) -> Roads:
@@ -76,7 +78,7 @@ def _exits_of_places(roads: Roads, arcs: Ids, exits: Ids) -> tuple[Ids, Ids]:
     return exits[first[owner] + rank], owner
 
 
-def _guarded(roads: Roads, wishes: Wishes) -> Roads:
+def _guarded(roads: Roads, wishes: Wishes, anyway: Flags | bool = False) -> Roads:
     if not len(wishes.arc):
         return roads
     shape, seconds = roads.shape_ids, 3.6 * roads.length_m / roads.free_kmh
@@ -92,7 +94,7 @@ def _guarded(roads: Roads, wishes: Wishes) -> Roads:
     turns = Turns(
         roads.first_arc, roads.head, shape, seconds, roads.local.astype(np.int64), closes, of_shape[shape ^ 1], may_turn
     )
-    arcs = np.flatnonzero(tempting_u_turns(turns, wishes) & can_turn & ~may_turn)
+    arcs = np.flatnonzero((tempting_u_turns(turns, wishes) | anyway) & can_turn & ~may_turn)
     while len(arcs):  # a U-turn stays where some road can be driven only by making it
         guarded = _without_way_back(roads, arcs)
         kept = largest_part(guarded)

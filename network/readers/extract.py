@@ -1,6 +1,7 @@
 """From what an OpenStreetMap file holds to the roads of one vehicle in one week."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -130,7 +131,8 @@ def _judge_relations(extract: Extract, vehicle: Vehicle, week: Week, tally: Tall
     for tags, members in extract.relations:
         signs = Signs(tags, vehicle, week)
         rules = turn_rules(signs)
-        restrictions += [Restriction(rule == "only", *members, passages) for rule, passages in rules.items()]
+        side = sum({1 if "_left_" in text else -1 for text in tags.values() if re.search("_(left|right)_turn", text)})
+        restrictions += [Restriction(rule == "only", *members, passages, side) for rule, passages in rules.items()]
         _count(tally, signs, "turns", sum(rules.values(), ()))
     return restrictions
 

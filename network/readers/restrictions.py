@@ -31,6 +31,7 @@ class Restriction(NamedTuple):
     via_ways: list[int]
     to_ways: list[int]
     passages: tuple[Passage, ...] = ()
+    side: int = 0  # of the turn that the sign names: 1 for left and -1 for right
 
 
 def restricted_walks(roads: Roads, restrictions: list[Restriction], *, narrowly: bool) -> list[Bans]:
@@ -56,12 +57,13 @@ def restricted_walks(roads: Roads, restrictions: list[Restriction], *, narrowly:
     for restriction in restrictions:
         forbidden: set[Walk] = set()
         for way in restriction.from_ways:
-            for arc in arcs_of_way[way]:
-                walks = list(_named_walks(roads, restriction, arc))
-                if narrowly and restriction.via_ways:
-                    walks = list(filter(meets_end_to_end, walks))
-                banned = _deviations(roads, walks) if restriction.only else set(walks)
-                forbidden.update(walk for walk in banned if len(walk) > 2 or not (narrowly and restriction.via_ways))
+            walks = [walk for arc in arcs_of_way[way] for walk in _named_walks(roads, restriction, arc)]
+            if narrowly and restriction.via_ways:
+                walks = list(filter(meets_end_to_end, walks))
+            elif restriction.side and len(walks) > 1 and not restriction.via_ways:  # a way runs on through the junction
+                walks = [walk for walk in walks if _side(roads, *walk) == restriction.side] or walks
+            banned = _deviations(roads, walks) if restriction.only else set(walks)
+            forbidden.update(walk for walk in banned if len(walk) > 2 or not (narrowly and restriction.via_ways))
         found.append([(walk, restriction.passages) for walk in sorted(forbidden)])
     return found
 
@@ -83,6 +85,14 @@ def _exits(roads: Roads, arc: int) -> range:
 
 def _turns_back(roads: Roads, arc: int, onward: int) -> bool:
     return roads.shape_from[arc] == roads.shape_to[onward] and roads.shape_to[arc] == roads.shape_from[onward]
+
+
+def _side(roads: Roads, arc: int, onward: int) -> int:
+    (east, north), (onward_east, onward_north) = (
+        np.diff(roads.line([arc]), axis=0)[-1],
+        np.diff(roads.line([onward]), axis=0)[0],
+    )
+    return int(np.sign(east * onward_north - north * onward_east))
 
 
 def _named_walks(roads: Roads, restriction: Restriction, first: int) -> Iterator[Walk]:

@@ -47,8 +47,8 @@ NO_ROAD = {"highway", "railway", "man_made", "waterway", "building"}  # what els
 LIMIT_KEYS = {"access", "maxweight", "maxweightrating", "maxheight", "maxwidth", "maxlength"}
 LIMIT_KEYS |= {mode for vehicle in VEHICLES.values() for mode in vehicle.modes}
 KEYS = {"area", "oneway", "junction", "maxspeed", "motorroad", "tunnel", "bridge", "service", "hov", *NO_ROAD}
-KEYS |= {"impassable", "smoothness", "status", "construction", *LIMIT_KEYS}
-KEYS |= {"route", "ferry", "duration", "opening_hours"}
+KEYS |= {"impassable", "smoothness", "status", "construction", "proposed", *LIMIT_KEYS}
+KEYS |= {"route", "ferry", "foot", "duration", "opening_hours"}
 
 THROUGH, SERVICE, ACCESS_ONLY = 0, 1, 20  # a path may need several service roads and still be better than access-only
 
@@ -90,7 +90,7 @@ def road_of(signs: Signs) -> tuple[Road, str]:
         return CLOSED, "construction"
     category, kmh = (4, CARRIERS[tags["route"]]) if carrier else CLASSES.get(kind) or (4, BY_LEAVE[kind])
     kmh = SERVICE_ROAD_KMH if kind == "service" and "service" not in tags else kmh
-    by_default = tags["route"] != "ferry" or tags.get("ferry") in CLASSES if carrier else kind in CLASSES
+    by_default = _carries_vehicles(tags) if carrier else kind in CLASSES
     by_default = by_default and tags.get("service") != "emergency_access"
     sparing = kind == "service" or tags.get("hov") == "designated"
     sparing = sparing or signs.first([*signs.vehicle.modes, "access"]) == "discouraged"
@@ -163,8 +163,13 @@ def _passages(week: Week, through: Minutes, visitors: Minutes, tier: int, kmh: M
     return tuple(found)
 
 
+def _carries_vehicles(tags: Tags) -> bool:
+    """Where no key for vehicles says so. Whoever lists those on foot, and no cars, maps a passenger ferry."""
+    return tags["route"] != "ferry" or (tags["ferry"] in CLASSES if "ferry" in tags else "foot" not in tags)
+
+
 def _is_unusable(tags: Tags) -> bool:
-    being_built = tags.get("construction", "no") not in ("no", "minor", "widening")
+    being_built = tags.get("construction", "no") not in ("no", "minor", "widening") or tags.get("proposed") == "yes"
     return (
         being_built or tags.get("impassable") == "yes" or "impassable" in (tags.get("smoothness"), tags.get("status"))
     )

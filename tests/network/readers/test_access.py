@@ -135,6 +135,7 @@ def islands(folder, **tags):
     [
         ({"motorcar": "yes", "duration": "00:25"}, 25),
         ({"motor_vehicle": "yes"}, 20),  # 5 km at 15 km/h
+        ({}, 20),
         ({"route": "shuttle_train"}, 6),
     ],
 )
@@ -145,7 +146,16 @@ def test_a_crossing_takes_its_duration_and_ten_minutes_to_board(tmp_path, tags, 
     assert (roads.ferry.sum(), roads.local.any(), roads.stoppable[roads.ferry].any()) == (2, False, False)
 
 
-@pytest.mark.parametrize("tags", [{}, {"foot": "yes"}, {"motorcar": "no"}, {"motorcar": "yes", "maxweight": "1"}])
+@pytest.mark.parametrize(
+    "tags",
+    [
+        {"ferry": "tourist"},
+        {"foot": "yes"},
+        {"access": "no"},
+        {"motorcar": "no"},
+        {"motorcar": "yes", "maxweight": "1"},
+    ],
+)
 def test_a_ferry_that_takes_no_such_vehicle_is_not_used(tmp_path, tags):
     assert not islands(tmp_path, **tags).ferry.any()
 

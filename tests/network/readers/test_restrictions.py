@@ -14,6 +14,21 @@ def test_a_forbidden_turn_costs_a_detour_and_other_turns_nothing(tmp_path):
     assert [driven_m(roads, *trip) for trip in trips] == pytest.approx([400, 200, 400, 200], abs=0.1)
 
 
+@pytest.mark.parametrize(("rule", "metres"), [("no_left_turn", [400, 200]), ("only_left_turn", [200, 400])])
+def test_the_signs_side_decides_where_a_way_runs_on_through_the_junction(tmp_path, rule, metres):
+    roads = osm_roads(tmp_path, CROSS_NODES, {11: ([1, 5], {}), 13: ([3, 5, 4], {})}, [turn(rule, 11, 5, 13)])
+    assert [driven_m(roads, 1, end) for end in (3, 4)] == pytest.approx(metres, abs=0.1)
+
+
+def test_turning_twice_on_the_via_way_does_not_shake_off_a_restriction(tmp_path):
+    nodes = {1: (0, 0), 2: (100, 0), 3: (150, 0), 4: (200, 0), 5: (300, 0), 6: (0, 4000), 7: (300, 4000), 8: (-50, 0)}
+    one_way = {"oneway": "yes"}
+    ways = {1: ([1, 2], one_way), 2: ([2, 3], {}), 3: ([3, 4], {}), 4: ([4, 5], one_way), 5: ([1, 6, 7, 5], {})}
+    ways |= {6: ([8, 1], {}), 7: ([6, 2], one_way), 8: ([2, 9], one_way), 9: ([9, 6], one_way), 10: ([7, 4], one_way)}
+    roads = osm_roads(tmp_path, nodes | {9: (100, 4000)}, ways, [turn("no_straight_on", 1, [2, 3], 4)])
+    assert driven_m(roads, 8, 5) == pytest.approx(50 + 4000 + np.hypot(100, 4000) + 200, abs=0.1)
+
+
 def test_only_the_restricted_junction_is_split_and_it_counts_once(tmp_path):
     roads = osm_roads(tmp_path, CROSS_NODES, CROSS_WAYS, [turn("no_left_turn", 11, 5, 13)])
     assert roads.node_ids[roads.split].tolist() == [5, 6]

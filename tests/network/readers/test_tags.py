@@ -54,6 +54,7 @@ def test_speed_limits_are_read_in_every_spelling(text, kmh):
         ({"highway": "pedestrian", "motor_vehicle": "delivery"}, (10, 10)),
         ({"highway": "service", "service": "emergency_access"}, (0, 0)),
         ({"construction": "yes"}, (0, 0)),
+        ({"proposed": "yes"}, (0, 0)),
         ({"construction": "minor"}, (30, 30)),
         ({"smoothness": "impassable", "access": "yes"}, (0, 0)),
     ],
