@@ -37,6 +37,13 @@ def tour_of(model: Model, vehicle: int, stops: Sequence[int], reloads: Sequence[
     return Tour(vehicle, np.array([kind["start"], *between, kind["end"]], np.int64), earliest)
 
 
+def request_of(problem: Problem, stop: int) -> list[int]:
+    """The stop alone, or its shipment's two stops in order."""
+    node = shared_model(problem).timetable.nodes[stop]
+    partner = int(node["partner"])
+    return [stop] if partner < 0 else [partner, stop] if node["is_delivery"] else [stop, partner]
+
+
 def longest_tour(problem: Problem) -> int:
     """The most nodes that a route can hold."""
     trips = max(vehicle.trips for vehicle in problem.fleet) + sum(stop.fetch for stop in problem.stops)
@@ -173,7 +180,7 @@ def _set_rates(problem: Problem, vehicles: Records, legs: Legs, *, soft: bool) -
     # come first by a price on each of the others.
     for kind, vehicle in zip(vehicles, problem.fleet, strict=True):
         if vehicle.underway:
-            kind["fixed_cost"] = -_way_home(problem, vehicle)
+            kind["fixed_cost"] = -_cost_home(problem, vehicle)
     if problem.fewest_vehicles and vehicles["underway"].any():
         day = (vehicles["per_duty"] + vehicles["per_driving"] + vehicles["per_task"]) * DAY / problem.seconds_per_unit
         farthest = vehicles["per_distance"] * problem.distances.max()
@@ -181,7 +188,7 @@ def _set_rates(problem: Problem, vehicles: Records, legs: Legs, *, soft: bool) -
         vehicles["fixed_cost"][~vehicles["underway"]] += VEHICLE_WORTH * (day.max() + 10 * (farthest.max() + tolls))
 
 
-def _way_home(problem: Problem, vehicle: VehicleType) -> float:
+def _cost_home(problem: Problem, vehicle: VehicleType) -> float:
     if vehicle.start is None or vehicle.end is None:
         return 0.0
     rates, profile = problem.rates_of(vehicle), problem.profile_of(vehicle)

@@ -11,7 +11,7 @@ from ...data.clock import HOUR
 from ..hours.rules import LIMITS, Rules
 from ..plan import Cause, Unserved
 from ..problem import Problem, Stop, VehicleType
-from .flatten import shared_model
+from .flatten import request_of, shared_model
 from .timing import own_route
 
 FLEET_IS_FULL = "every vehicle that could serve it is needed for other stops, and has no room or time left"
@@ -32,13 +32,6 @@ STAGES = (
     ("capacity", Cause.LIMIT, "no vehicle has room for it beside what is on board"),
     ("breaks", Cause.BREAKS, "no vehicle can serve it and also take its fixed breaks"),
 )
-
-
-def request_of(problem: Problem, stop: int) -> list[int]:
-    """The stop alone, or its shipment's two stops in order."""
-    node = shared_model(problem).timetable.nodes[stop]
-    partner = int(node["partner"])
-    return [stop] if partner < 0 else [partner, stop] if node["is_delivery"] else [stop, partner]
 
 
 def why_impossible(problem: Problem, stop: int) -> Unserved | None:

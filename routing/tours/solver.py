@@ -14,10 +14,11 @@ from ..plan import Cause, Plan, Route, Unserved
 from ..problem import MAX_STOPS, Problem, VehicleType, cost_of, refuse_features
 from ..verify import verify
 from .addresses import with_addresses_together
-from .flatten import shared_model
+from .flatten import request_of, shared_model
 from .model import Tour
-from .reasons import FLEET_IS_FULL, request_of, why_impossible
-from .search.driver import WHOLE_COOLING, Budget, RuinAndRecreate
+from .reasons import FLEET_IS_FULL, why_impossible
+from .search.budget import WHOLE_COOLING, Budget
+from .search.driver import RuinAndRecreate
 from .search.team import Team, most_groups
 from .timing import own_route, route_of
 from .underway import undeliverable, way_home, with_returns
@@ -107,9 +108,9 @@ def _searched_plan(problem: Problem, seed: int, budget: Budget, start: Plan | No
 
 
 def _search(problem: Problem, seed: int, budget: Budget, start: Plan | None, workers: int) -> list[Tour]:
-    with ThreadPoolExecutor(workers) as pool:
+    with ThreadPoolExecutor(workers) as threads:
         model = shared_model(problem)
-        search = Team(problem, model, seed, pool, workers) if workers > 1 else RuinAndRecreate(problem, model, seed)
+        search = Team(problem, model, seed, threads, workers) if workers > 1 else RuinAndRecreate(problem, model, seed)
         search.build(tours_from(problem, start) if start else [])
         # Hopeless stops would only distract the search. A detour can be a short cut, so they get a last try at the end.
         hopeless = [stop for stop in search.absent() if why_impossible(problem, stop)]

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 from ..plan import Plan
 from ..problem import Problem
-from .flatten import shared_model, tour_of
+from .flatten import request_of, shared_model, tour_of
 from .model import Tour
-from .reasons import request_of
 from .timing import time_route
 
 

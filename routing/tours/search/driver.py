@@ -1,10 +1,7 @@
 """Runs a search within its budget: build a solution, minimise its fleet, then anneal."""
 
 import math
-import time
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
-from threading import Event
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -12,9 +9,11 @@ from ...problem import Problem
 from ..flatten import longest_tour, tour_of
 from ..hours import hours_of, needs_scheduler
 from ..model import Model, Tour
+from .budget import COLDEST, HOTTEST, Budget, Pace
 from .context import Context
 from .partitioning import RoutePool
-from .setup import by_request, context_for
+from .pooling import cool_and_recombine, suits_a_pool
+from .setup import by_request, context_for, priorities
 from .solution import EMPTY, NO_ROUTE, blank_solution, slots_for, tours_in
 from .steps import ANNEAL, BUILD, COLLECT, MINIMISE_FLEET, SETTLE, Round, Solutions, iterate, refresh_all
 
@@ -23,27 +22,11 @@ SETTLE_SHARE = 0.05  # where waiting makes many plans equal in duty
 COLLECT_SHARE = 0.7
 PRIZE, PRIORITY_PRIZE = 10.0, 10.0
 COLLECT_HOT, COLLECT_COLD = 10.0, 0.3
-HOTTEST, COLDEST = 3.0, 0.025  # temperatures, in mean legs
 AMPLE = 100  # iterations per stop; with fewer there is no time to recover from the full heat
 LONGEST_COOLING = 60  # iterations, times the square of the number of stops
-# With a pool of routes, many short coolings find more than few. These begin less hot; the last, after the pool, cold.
-POOLED_STOPS, POOLED_SECONDS, POOL_SHARE = 200, 3.0, 0.08
-POOLED_COOLING, REHEATED, AFTER_POOL = 8, 1.0, 0.1
 POLISH = 200  # iterations per stop, after a stop in the middle of fleet minimisation
 MARGIN = 0.5  # in mean legs
 REMEMBERED_ROUTES = 64
-WHOLE_COOLING = (0.0, 1.0)
-
-
-@dataclass(frozen=True)
-class Budget:
-    """Whichever limit comes first ends the search. It goes through this stretch of the `cooling`, from hot to cold."""
-
-    iterations: int | None
-    seconds: float | None = None
-    progress: Callable[[float], None] | None = None
-    stop: Event | None = None
-    cooling: tuple[float, float] = WHOLE_COOLING
 
 
 class RuinAndRecreate:
@@ -52,8 +35,8 @@ class RuinAndRecreate:
 
     def __init__(self, problem: Problem, model: Model, seed: int, context: Context | None = None) -> None:
         positions, remembered = longest_tour(problem), min(slots_for(model), REMEMBERED_ROUTES)
-        self.model, self.priority = model, by_request(model, np.array([stop.priority for stop in problem.stops]))
-        self.context = context or context_for(problem, model, slots_for(model), seed)
+        self.model, self.priority = model, priorities(problem, model)
+        self.context = context or context_for(problem, model, seed)
         self.hours = hours_of(problem, remembered, positions, hasty=True) if needs_scheduler(problem) else None
         self.solutions = Solutions(*(blank_solution(model, positions) for _ in range(3)))
 
@@ -70,7 +53,7 @@ class RuinAndRecreate:
             self._iterate(Round(BUILD, 1))
 
     def improve(self, budget: Budget, without: Collection[int] = ()) -> None:
-        pace = _Pace(budget, self.longest_round)
+        pace = Pace(budget, self.longest_round)
         fewest = _fewest_possible(self.model, without)
         if self.priority.any():
             self._collect(pace)
@@ -81,73 +64,19 @@ class RuinAndRecreate:
                 break
         self.build(self.tours(), without)
         if budget.stop is not None and budget.stop.is_set():  # Fleet minimisation has paid no heed to cost.
-            pace = _Pace(Budget(POLISH * self.model.stop_count, seconds=0.5), self.longest_round)
+            pace = Pace(Budget(POLISH * self.model.stop_count, seconds=0.5), self.longest_round)
         opens = self.model.timetable.nodes["opens"][: self.model.stop_count]
         waits = self.model.least_duty and np.isfinite(opens).any() and budget.cooling[1] == 1
         end = 1 - SETTLE_SHARE * waits
-        if self._suits_a_pool(pace.budget):
-            self._cool_and_recombine(pace, end, without)
+        if suits_a_pool(self, pace.budget):
+            cool_and_recombine(self, pace, end, without)
         while pace.share < end:
-            self._cool(pace, end)
+            self.cool(pace, end)
         if waits:
             self.build(self.tours(), without)
             self._settle(pace)
 
-    def tours(self) -> list[Tour]:
-        return tours_in(self.solutions.best)
-
-    def absent(self) -> list[int]:
-        best = self.solutions.best
-        return best.absent[: best.totals[0]["absent"]].tolist()
-
-    def _suits_a_pool(self, budget: Budget) -> bool:
-        """Its integer program goes by the clock, which a budget in iterations must not. It needs windows to help."""
-        by_clock = budget.iterations is None and (budget.seconds or 0) >= POOLED_SECONDS
-        small = self.model.stop_count <= POOLED_STOPS and self.solutions.best.totals[0]["vehicles"] > 1
-        return by_clock and small and self.model.timed and budget.cooling == WHOLE_COOLING and not self.priority.any()
-
-    def _cool_and_recombine(self, pace: "_Pace", end: float, without: Collection[int]) -> None:
-        self.pool, hottest = RoutePool(), HOTTEST
-        while pace.share < end - POOL_SHARE:
-            if self.model.fewest_vehicles:  # Full routes change slowly, and need the long coolings.
-                self._cool(pace, end - POOL_SHARE)
-            else:
-                self._cool(pace, end - POOL_SHARE, hottest, POOLED_COOLING)
-                hottest = REHEATED
-        pool, self.pool, best, tours = self.pool, None, self.solutions.best, self.tours()
-        if pace.share < end:
-            before = best.totals[["lost", "cost"]].tolist()
-            self.build(
-                pool.best_choice(self.model, best, (end - pace.share) * (pace.budget.seconds or 0)) or tours, without
-            )
-            if best.totals[["lost", "cost"]].tolist() > before:  # a route's schedule may not be found again
-                self.build(tours, without)
-            pace.record(0)
-        while pace.share < end:
-            self._cool(pace, end, AFTER_POOL)
-
-    def _collect(self, pace: "_Pace") -> None:
-        tasks = by_request(self.model, np.ones(self.model.stop_count, np.int64))
-        scale = np.median(self.priority[self.priority > 0])
-        while pace.share < COLLECT_SHARE and self.absent():
-            leg = self._mean_leg() or 1.0
-            self.context.prizes[:] = leg * (PRIZE * tasks + PRIORITY_PRIZE * self.priority / scale)
-            temperature = leg * COLLECT_HOT * (COLLECT_COLD / COLLECT_HOT) ** (pace.share / COLLECT_SHARE)
-            pace.record(self._iterate(Round(COLLECT, pace.next_round(), temperature, self._margin())))
-
-    def _settle(self, pace: "_Pace") -> None:
-        """Among the plans that cost no more than the best, seek the one with least driving."""
-        share, best = pace.share, self.solutions.best.totals[0]
-        leg = float(best["driving"] / (self.model.stop_count + best["vehicles"]))
-        while pace.share < 1:
-            temperature = leg * (1 - pace.share) / (1 - share) / 3
-            pace.record(self._iterate(Round(SETTLE, pace.next_round(), temperature, self._margin())))
-
-    def _margin(self) -> float:
-        varies = self.context.needs.freezing and self.model.timetable.vehicles["priced"].any()
-        return MARGIN * self._mean_leg() if varies else 0.0
-
-    def _cool(self, pace: "_Pace", end: float, heat: float = HOTTEST, length: int = LONGEST_COOLING) -> None:
+    def cool(self, pace: Pace, end: float, heat: float = HOTTEST, length: int = LONGEST_COOLING) -> None:
         """One fall of the temperature. On a small problem, several short ones find more than one long one."""
         share, done, cooled, (first, last) = pace.share, pace.done, 0.0, pace.budget.cooling
         while cooled < 1:
@@ -158,6 +87,34 @@ class RuinAndRecreate:
             pace.record(self._iterate(Round(ANNEAL, size, temperature, self._margin())))
             longest = length * self.model.stop_count**2
             cooled = max((pace.share - share) / (end - share), (pace.done - done) / longest)
+
+    def tours(self) -> list[Tour]:
+        return tours_in(self.solutions.best)
+
+    def absent(self) -> list[int]:
+        best = self.solutions.best
+        return best.absent[: best.totals[0]["absent"]].tolist()
+
+    def _collect(self, pace: Pace) -> None:
+        tasks = by_request(self.model, np.ones(self.model.stop_count, np.int64))
+        scale = np.median(self.priority[self.priority > 0])
+        while pace.share < COLLECT_SHARE and self.absent():
+            leg = self._mean_leg() or 1.0
+            self.context.prizes[:] = leg * (PRIZE * tasks + PRIORITY_PRIZE * self.priority / scale)
+            temperature = leg * COLLECT_HOT * (COLLECT_COLD / COLLECT_HOT) ** (pace.share / COLLECT_SHARE)
+            pace.record(self._iterate(Round(COLLECT, pace.next_round(), temperature, self._margin())))
+
+    def _settle(self, pace: Pace) -> None:
+        """Among the plans that cost no more than the best, seek the one with least driving."""
+        share, best = pace.share, self.solutions.best.totals[0]
+        leg = float(best["driving"] / (self.model.stop_count + best["vehicles"]))
+        while pace.share < 1:
+            temperature = leg * (1 - pace.share) / (1 - share) / 3
+            pace.record(self._iterate(Round(SETTLE, pace.next_round(), temperature, self._margin())))
+
+    def _margin(self) -> float:
+        varies = self.context.needs.freezing and self.model.timetable.vehicles["priced"].any()
+        return MARGIN * self._mean_leg() if varies else 0.0
 
     def _iterate(self, task: Round) -> int:
         made = iterate(self.context, self.hours, self.solutions, task)
@@ -196,39 +153,6 @@ class RuinAndRecreate:
         else:
             costs = routes["driving"] if self.model.least_duty else routes["cost"] - kinds["fixed_cost"]
         return float(costs.sum() / max((routes["length"] - 1).sum(), 1))
-
-
-class _Pace:
-    """Cuts a budget into rounds. Those of a budget in iterations do not depend on the clock, so that runs repeat."""
-
-    def __init__(self, budget: Budget, longest_round: int) -> None:
-        self.budget, self.longest_round, self.began, self.done = budget, longest_round, time.perf_counter(), 0
-        self.share = 0.0
-        self.record(0)
-
-    def next_round(self) -> int:
-        iterations, seconds = self.budget.iterations, self.budget.seconds
-        size = 1 << 20
-        if iterations is not None:
-            size = min(max(iterations // 100, 1), self.longest_round, iterations - self.done)
-        if seconds is not None:
-            rate = self.done / max(time.perf_counter() - self.began, 1e-6)
-            size = min(size, max(int(rate * min(seconds / 100, 0.1)), 1))
-        return size
-
-    def expected(self) -> float:
-        """The iterations that the whole budget allows, at the pace so far."""
-        return self.done / self.share if self.done else 0.0
-
-    def record(self, iterations: int) -> None:
-        budget = self.budget
-        self.done += iterations
-        spent = ((self.done, budget.iterations), (time.perf_counter() - self.began, budget.seconds))
-        self.share = max(min(used / limit, 1.0) if limit > 0 else 1.0 for used, limit in spent if limit is not None)
-        if budget.stop is not None and budget.stop.is_set():
-            self.share = 1.0
-        if budget.progress is not None:
-            budget.progress(self.share)
 
 
 def _fewest_possible(model: Model, without: Collection[int]) -> int:

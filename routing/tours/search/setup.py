@@ -13,7 +13,7 @@ from ..model import Model
 from ..pricing import workspace_for
 from .context import CANDIDATE, Context, Needs, Odds
 from .rng import seeded_rng
-from .solution import LOAD
+from .solution import LOAD, slots_for
 
 NEIGHBOURS = 200
 MOST_TRIALS = 32  # of insertions for one stop, where an estimate cannot tell whether they work
@@ -22,7 +22,7 @@ USUAL_ODDS = Odds(removed=10.0, retype=0.1, dissolve=0.0, open=0.0)
 MIXED_ODDS = Odds(removed=10.0, retype=0.1, dissolve=0.02, open=0.05)  # where vehicles differ in costs or in stops
 
 
-def context_for(problem: Problem, model: Model, slots: int, seed: int) -> Context:
+def context_for(problem: Problem, model: Model, seed: int) -> Context:
     links, count, needs = links_of(model), model.stop_count, _needs(problem, model)
     apart = lengths(model, links)
     apart = apart + apart.T
@@ -42,7 +42,7 @@ def context_for(problem: Problem, model: Model, slots: int, seed: int) -> Contex
         np.zeros(count, np.int64),
         seeded_rng(seed),
         np.zeros(MOST_TRIALS if needs.trials else 1, CANDIDATE),
-        np.zeros(slots, bool),
+        np.zeros(slots_for(model), bool),
         np.zeros(positions, np.int64),
         np.zeros((positions, problem.dimensions), LOAD),
         workspace_for(positions),
@@ -53,6 +53,10 @@ def by_request(model: Model, values: Ids) -> Ids:
     """Each stop's value, plus that of its partner."""
     partners = model.timetable.nodes["partner"][: model.stop_count]
     return values + np.where(partners >= 0, values[partners], 0)
+
+
+def priorities(problem: Problem, model: Model) -> Ids:
+    return by_request(model, np.array([stop.priority for stop in problem.stops], np.int64))
 
 
 def _worth(problem: Problem, model: Model) -> Ids:
@@ -86,7 +90,7 @@ def _orders(problem: Problem, model: Model, from_depot: Floats) -> Floats:
         orders += 2 * [stops["closes"] - stops["opens"]] + [stops["opens"], -stops["closes"]]
     if not model.cargo.skilled.all():
         orders += 3 * [model.cargo.skilled.sum(axis=0)]
-    priority = by_request(model, np.array([stop.priority for stop in problem.stops], np.int64))
+    priority = priorities(problem, model)
     if np.ptp(priority):
         ranks = [np.unique(order, return_inverse=True)[1] / count for order in orders]
         orders += [rank - priority for rank in ranks]

@@ -38,10 +38,10 @@ class Annealed(NamedTuple):
 class Team(RuinAndRecreate):
     """Its members search. Its own solution is the best of all."""
 
-    def __init__(self, problem: Problem, model: Model, seed: int, pool: Executor, workers: int) -> None:
+    def __init__(self, problem: Problem, model: Model, seed: int, threads: Executor, workers: int) -> None:
         super().__init__(problem, model, seed)
         self.longest_round = ROUND_ITERATIONS * workers
-        self._pool, self._random = pool, np.random.default_rng(self.context.rng.tolist())
+        self._threads, self._random = threads, np.random.default_rng(self.context.rng.tolist())
         self._members = [self._member(problem) for _ in range(workers)]
         self._apart = lengths(model, self.context.links)
         self._current: list[Tour] = []
@@ -75,7 +75,7 @@ class Team(RuinAndRecreate):
         counts = own + shared_out(fleet - own.sum(axis=0), 1 + self._random.random(own.shape))
         each = task._replace(iterations=-(-task.iterations // len(groups)))
         routes = [[tours[route] for route in group] for group in groups]
-        parts = list(self._pool.map(self._annealed, self._members, routes, counts, [each] * len(groups)))
+        parts = list(self._threads.map(self._annealed, self._members, routes, counts, [each] * len(groups)))
         self._current = [tour for part in parts for tour in part.current]
         if tuple(np.sum([part.rank for part in parts], axis=0)) < self._rank(self.solutions.best):
             kept = np.delete(np.arange(self.model.stop_count), served)
@@ -99,7 +99,7 @@ class Team(RuinAndRecreate):
                 member.context = member.context._replace(stops=self.context.stops)
                 _take_over(member, self)
         self._abreast = True
-        made = min(self._pool.map(lambda member: member._iterate(task), self._members))
+        made = min(self._threads.map(lambda member: member._iterate(task), self._members))
         leader = min(self._members, key=lambda member: self._rank(member.solutions.best))
         _copy(leader.solutions.best, self.solutions.best)
         for member in self._members:

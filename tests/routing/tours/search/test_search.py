@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from rushhour.routing.tours.cargo import can_carry
-from rushhour.routing.tours.flatten import shared_model, tour_of
-from rushhour.routing.tours.reasons import request_of
-from rushhour.routing.tours.search.driver import Budget, RuinAndRecreate
+from rushhour.routing.tours.flatten import request_of, shared_model, tour_of
+from rushhour.routing.tours.search.budget import Budget
+from rushhour.routing.tours.search.driver import RuinAndRecreate
 from rushhour.routing.tours.search.rng import seeded_rng, uniform
 from rushhour.routing.tours.timing import route_of, time_route
 from tests.routing.tours.random_problems import random_problem

@@ -10,7 +10,7 @@ from rushhour.routing.problem import rank_of
 from rushhour.routing.tours.flatten import shared_model
 from rushhour.routing.tours.groups import neighbour_groups, shared_out
 from rushhour.routing.tours.search import team
-from rushhour.routing.tours.search.driver import Budget
+from rushhour.routing.tours.search.budget import Budget
 from rushhour.routing.tours.solver import solve
 from tests.routing.tours.dispatch_problems import dispatch_problem
 from tests.routing.tours.random_problems import brute_force, random_problem, score
