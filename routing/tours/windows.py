@@ -1,4 +1,4 @@
-"""When work at a node can start. No other kernel knows that a node may have several windows."""
+"""When work at a node can start, given that it may have several windows."""
 
 import math
 

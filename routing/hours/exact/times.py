@@ -51,7 +51,7 @@ def add_times(
     legs: Sequence[LegTimes],
     frame: Frame,
     first_linger: int,
-    relieved_after: float = 0.0,
+    relieved_after: float,
 ) -> Times | None:
     """None if the windows cannot be kept. Only legs from `first_linger` on may be put off once the driver is ready.
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....data.errors import InputError
-from ....data.jit.kernel import Floats, Records
+from ....data.jit.kernel import Floats, Ids, Records
 from ...problem import Problem
 from ..flatten import shared_model
 from ..hours import BEAM_FRONT_SIZE, FRONT_SIZE, hours_of
@@ -146,7 +146,7 @@ class _Program:
         kept = best_of(target, beam)
         return self._copy(target, kept, len(kept))
 
-    def _copy(self, stage: Stage, kept: np.ndarray, states: int) -> Stage:
+    def _copy(self, stage: Stage, kept: Ids, states: int) -> Stage:
         clocks = int(stage.states["clocks"][kept].sum())
         copy = self._blank(states, clocks * min(states // max(len(kept), 1) + 1, 4))
         copy_states(stage, kept, copy)

@@ -62,7 +62,7 @@ def _read_family(path: Path, rounding: str | None) -> Problem:
         case "solomon":
             return read_solomon(path, lines, rounding or "none")
         case "li-lim":
-            return read_li_lim(path, lines, rounding or "none")
+            return read_li_lim(lines, rounding or "none")
         case "cordeau":
             return read_cordeau(path, lines, rounding or "none")
     hint = " It looks like a solution; give the instance." if text.lstrip().startswith("Route") else ""

@@ -31,7 +31,7 @@ def read_solomon(path: Path, lines: list[Line], rounding: str) -> Problem:
     return _one_depot(lines[fleet], count, capacity, lines[first:], sites, rounding)
 
 
-def read_li_lim(path: Path, lines: list[Line], rounding: str) -> Problem:
+def read_li_lim(lines: list[Line], rounding: str) -> Problem:
     """Pickups and deliveries in pairs; fewest vehicles, then least distance. The files' speed is not used."""
     count, capacity, _ = lines[0].numbers("vehicles, capacity, speed")
     rows = [line.numbers(f"{SOLOMON_COLUMNS}, pickup, delivery") for line in lines[1:]]

@@ -1,4 +1,4 @@
-"""What the instance formats share: numbered lines, sites in a plane, and the problem that they make."""
+"""What the instance formats share: numbered lines, and sites in a plane."""
 
 import math
 import re
