@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...data.jit.kernel import Flags, Floats, Ids
+from ...data.jit.kernel import Floats
 from ...speedmodel.spread import BAND_Z, Spread
 
 TRUSTED_FROM = 40  # trips, at which their own scatter counts as much as the spread that was assumed
@@ -33,10 +33,6 @@ def accuracy(band: Floats, real: Floats) -> Accuracy:
     ratio, inside = median / real, (low <= real) & (real <= high)
     figures = np.median(ratio), np.median(np.abs(ratio - 1)), inside.mean(), (real > high).mean()
     return Accuracy(len(real), *map(float, figures))
-
-
-def accuracy_by(groups: Ids | Flags, band: Floats, real: Floats) -> dict[int, Accuracy]:
-    return {int(group): accuracy(band[:, groups == group], real[groups == group]) for group in np.unique(groups)}
 
 
 def refitted_spread(spread: Spread, mean: Floats, motorway_share: Floats, real: Floats) -> Spread:

@@ -9,7 +9,7 @@ import numpy as np
 from ...data.clock import DAY, HOUR, WEEK
 from ...data.jit.kernel import Floats, Ids
 from ...network.sphere import METRES_PER_DEGREE
-from .accuracy import Accuracy, accuracy, accuracy_by
+from .accuracy import Accuracy, accuracy
 from .trips import Routes, Trips
 
 LENGTHS_KM = (0, 1, 2, 3, 5, 10, 20, 50, 100)  # at which the classes of length begin
@@ -65,5 +65,5 @@ class Validation:
         return count.astype(np.int64), np.exp(miss @ passes / np.maximum(count, 1))
 
     def _by(self, groups: Floats | Ids) -> list[tuple[int, dict[str, Any]]]:
-        found = accuracy_by(groups.astype(np.int64), self.band, self.trips.seconds)
-        return [(group, own.summary()) for group, own in found.items()]
+        members = ((int(group), groups == group) for group in np.unique(groups))
+        return [(group, accuracy(self.band[:, own], self.trips.seconds[own]).summary()) for group, own in members]

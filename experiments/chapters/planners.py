@@ -116,8 +116,8 @@ def _criterion(route: Route, situation: str) -> float:
 
 def _drivers_problem(problem: Problem, stops: Sequence[StopId], situation: str) -> Problem:
     """Duty that counts from the start of the week is the time of return."""
-    by_id = {stop.id: stop for stop in problem.stops}
-    own = replace(problem, stops=tuple(by_id[name] for name in stops), fleet=(replace(problem.fleet[0], count=1),))
+    fleet = (replace(problem.fleet[0], count=1),)
+    own = replace(problem, stops=tuple(problem.stop_by_id[name] for name in stops), fleet=fleet)
     return replace(own, objective="distance") if situation == "team" else replace(own, objective="duty", depart="fixed")
 
 
