@@ -50,7 +50,7 @@ def measure(
 
     Late hours count customers only. Waiting includes breaks and rests, so the three kinds of hours sum to the duty.
     """
-    routes = list(zip(replay.plan.routes, replay.legs, strict=True))
+    routes = replay.driven
     driven = days.drive(replay, router) if days else [_as_replayed(*route) for route in routes]
     legs = [leg for route in replay.legs for leg in route]
     late, driving = (np.concatenate([getattr(one, name) for one in driven]) for name in ("late", "driving"))

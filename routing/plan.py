@@ -13,7 +13,8 @@ from ..data.errors import InputError, require_all
 from .hours.rules import HoursUsed, hours_used_document, read_hours_used
 
 FORMAT = 1
-ACTIVITIES = ("drive", "service", "wait", "break", "rest")
+PAUSES = ("break", "rest")
+ACTIVITIES = ("drive", "service", "wait", *PAUSES)
 
 StopId = str | int
 

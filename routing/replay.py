@@ -15,7 +15,7 @@ import numpy as np
 
 from ..data.jit.kernel import Floats, Ids, Indices
 from .paths import Router
-from .plan import Activity, Plan, Route, StopId
+from .plan import PAUSES, Activity, Plan, Route, StopId
 from .problem import ANY_TIME, Break, Depot, Problem, Stop, Window, cost_of
 
 LATE_TOLERANCE = 1.0  # late means by more than a second
@@ -50,10 +50,19 @@ class Leg:
         return _earliest_start(self.windows, np.maximum(ready, self.not_before))
 
 
+class Driven(NamedTuple):
+    route: Route  # with its true timeline and distance
+    legs: tuple[Leg, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Replay:
     plan: Plan  # with the true timelines and distances
     legs: tuple[tuple[Leg, ...], ...]  # [route][leg]
+
+    @property
+    def driven(self) -> list[Driven]:
+        return [Driven(*pair) for pair in zip(self.plan.routes, self.legs, strict=True)]
 
     def late_legs(self, kind: str = "stop") -> list[Leg]:
         return [leg for route in self.legs for leg in route if leg.late and leg.kind == kind]
@@ -95,7 +104,7 @@ def replay_plan(
     return joined(problem, plan, driven)
 
 
-def joined(problem: Problem, plan: Plan, driven: Sequence[tuple[Route, tuple[Leg, ...]]]) -> Replay:
+def joined(problem: Problem, plan: Plan, driven: Sequence[Driven]) -> Replay:
     """The replay of `plan` that has these routes and legs."""
     routes = tuple(route for route, _ in driven)
     cost = cost_of(problem, [route for route in routes if route.timeline])
@@ -143,7 +152,7 @@ def _planned_legs(timeline: Sequence[Activity]) -> Iterator[PlannedLeg]:
                 (leg.on_road if leg.departure is not None else leg.before).extend(leg.after)
                 leg.departure, leg.after = spell.start if leg.departure is None else leg.departure, []
                 driven += spell.end - spell.start
-            elif spell.activity in ("break", "rest") or (
+            elif spell.activity in PAUSES or (
                 spell.activity == "wait" and (not following or following.fixed_break is None)
             ):
                 leg.after.append(PlannedPause(driven, spell))
@@ -181,7 +190,7 @@ class _Driver:
     paths: str
     search_at: str | Mapping[StopId, Sequence[float]]
 
-    def drive_route(self, route: Route, kept: int) -> tuple[Route, tuple[Leg, ...]]:
+    def drive_route(self, route: Route, kept: int) -> Driven:
         vehicle, planned_legs = self.problem.vehicle_of(route), _planned_legs(route.timeline)
         timeline = _Timeline(route.timeline[0].start if route.timeline else vehicle.shift[0], vehicle.breaks)
         here = vehicle.start.location if vehicle.start else None
@@ -203,12 +212,12 @@ class _Driver:
             legs.append(_leg(kind, stop, timeline.spells[first:], arcs, length_m, searched_at))
             here = stop.location
         if vehicle.underway and not legs:  # an open route that has nowhere left to go
-            return replace(route, distance=0.0), ()
+            return Driven(replace(route, distance=0.0), ())
         if legs and not vehicle.end:
             last = [pause for pause in next(planned_legs).after if pause.spell.fixed_break is not None]
             timeline.pause(last, legs[-1].stop)
         distance = sum(leg.length_m for leg in legs)
-        return replace(route, timeline=tuple(timeline.spells), distance=distance), tuple(legs)
+        return Driven(replace(route, timeline=tuple(timeline.spells), distance=distance), tuple(legs))
 
     def _search_time(self, route: Route, number: int, planned: PlannedLeg, now: float) -> float:
         if not isinstance(self.search_at, str) and route.vehicle in self.search_at:
@@ -250,7 +259,7 @@ def _leg(kind: str, stop: Stop, spells: Sequence[Activity], arcs: Indices, lengt
         *(stop.id, kind, arcs, length_m, drives[0].start, arrival, service.start, service.end),
         late=late if late > LATE_TOLERANCE else 0.0,
         driving=seconds_of(spells, "drive"),
-        paused=seconds_of([spell for spell in spells if spell.start >= arrival], "break", "rest"),
+        paused=seconds_of([spell for spell in spells if spell.start >= arrival], *PAUSES),
         slack=seconds_of([spell for spell in waits if spell.start < arrival], "wait"),
         not_before=service.start if any(spell.start >= arrival for spell in waits) else -math.inf,
         windows=stop.all_windows,

@@ -48,8 +48,7 @@ class RandomDays:
 
     def drive(self, replay: Replay, router: Router) -> list[RouteDays]:
         """Each route of a replay that was made on this router."""
-        routes = zip(replay.plan.routes, replay.legs, strict=True)
-        return [self.drive_route(legs, route.timeline[0].start, router) for route, legs in routes]
+        return [self.drive_route(legs, route.timeline[0].start, router) for route, legs in replay.driven]
 
     def drive_route(self, legs: Sequence[Leg], start: float, router: Router, known_until: float = -np.inf) -> RouteDays:
         """Legs whose service began by `known_until` have happened, and do not vary."""

@@ -74,9 +74,8 @@ def plan_faults(mapped: MappedJob, plan: Plan) -> Iterator[str]:
     for route in plan.routes:
         yield from (f"Vehicle {route.vehicle} {fault}." for fault in _route_faults(job, route))
         for name in route.stops:
-            if (metres := mapped.placement_of(route).snap_m[job.locations[name]]) > mapped.snap_m[
-                job.locations[name]
-            ] + LONG_SNAP_M:
+            location = job.locations[name]
+            if (metres := mapped.placement_of(route).snap_m[location]) > mapped.snap_m[location] + LONG_SNAP_M:
                 yield f"Vehicle {route.vehicle} may come no nearer to stop {name} than {metres:,.0f} m."
 
 

@@ -37,9 +37,7 @@ class SoFar:
     now: float = -math.inf
     legs: Mapping[StopId, int] = field(default_factory=dict)  # that are done or begun, and keep their times
     withdrawn: Sequence[StopId] = ()
-    undelivered: Mapping[StopId, Sequence[Load]] = field(
-        default_factory=dict
-    )  # by trip: goods for no stop of the route
+    undelivered: Mapping[StopId, Sequence[Load]] = field(default_factory=dict)  # by trip: goods for none of its stops
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from ..hours.rules import Rules
 from ..paths import Router
 from ..plan import Cause, Plan, Route, StopId, Unserved
 from ..problem import Problem, Profile, VehicleType, working_day
-from ..replay import Replay, joined, replay_plan
+from ..replay import Driven, Replay, joined, replay_plan
 from ..travel import StaticTimes, TravelTimes, departure_grid
 from .closures import closed_arcs, closure_name, cut_off
 from .job import Job
@@ -76,7 +76,7 @@ class MappedJob:
             if self.snap_m[position] > FAR_M:
                 lost[site.id] = Unserved(site.id, far_reason(site, self.snap_m[position]), Cause.OFF_ROAD)
             elif site.kind != "depot" and all(cut[position] for cut in self._cut_off.values()):
-                lost[site.id] = Unserved(site.id, f"{self._closure(site.id, True)} cuts it off", Cause.CLOSED)
+                lost[site.id] = Unserved(site.id, f"{self._closure(site.id, for_good=True)} cuts it off", Cause.CLOSED)
         for entry in list(lost.values()):
             fate = "is far from a road" if entry.cause == Cause.OFF_ROAD else f"is not to be reached: {entry.reason}"
             for name in self.job.with_partners({entry.stop}):
@@ -97,7 +97,7 @@ class MappedJob:
         return [
             Unserved(
                 entry.stop,
-                f"{self._closure(entry.stop, False)} cuts it off for some hours, and {entry.reason}",
+                f"{self._closure(entry.stop, for_good=False)} cuts it off for some hours, and {entry.reason}",
                 Cause.CLOSED,
             )
             if entry.cause in OUT_OF_TIME and behind[self.job.locations[entry.stop]]
@@ -114,7 +114,7 @@ class MappedJob:
     def _cut_off(self) -> dict[str | None, Flags]:
         return {key: cut_off(one.router, one.nodes, self._depots) for key, one in self.placements.items()}
 
-    def _closure(self, name: StopId, for_good: bool) -> str:
+    def _closure(self, name: StopId, *, for_good: bool) -> str:
         placement = max(self.placements.values(), key=lambda one: len(one.region.zones))
         return closure_name(placement.region, placement.nodes[self.job.locations[name]], for_good=for_good)
 
@@ -164,14 +164,13 @@ class MappedJob:
         self, problem: Problem, plan: Plan, navigators: Mapping[str | None, Router] | None = None, **settings: Any
     ) -> Replay:
         """Each route on its own roads. `problem` is one that came from here; the settings are `replay_plan`'s."""
-        driven = []
+        driven: list[Driven] = []
         for route in plan.routes:
             key = problem.vehicle_of(route).profile
             placement, navigator = self.placements[key], (navigators or {}).get(key)
-            alone = replay_plan(
+            driven += replay_plan(
                 problem, Plan((route,)), placement.router, placement.nodes, navigator=navigator, **settings
-            )
-            driven.append((alone.plan.routes[0], alone.legs[0]))
+            ).driven
         return joined(problem, plan, driven)
 
 

@@ -16,6 +16,7 @@ import numpy as np
 from ..plan import Plan, StopId
 from ..problem import Problem, Stop, rank_of
 from ..replay import Replay
+from .engine import Progress
 from .forecast import random_days
 from .mapped import MappedJob
 
@@ -38,7 +39,7 @@ def with_margins(
     chance: float,
     solve: Callable[[Problem, Plan, float, float], Plan],
     repair: Callable[[Problem, Plan], Replay],
-    progress: Callable[[float], None],
+    progress: Progress,
 ) -> Replay:
     """Of the rounds' plans, the one that serves most, then has fewest stops below the chance, and then costs least."""
     risks = _risks(problem, mapped, replay, chance)
@@ -73,7 +74,7 @@ def with_margins(
 def _risks(problem: Problem, mapped: MappedJob, replay: Replay, chance: float) -> dict[StopId, Risk]:
     """Of each stop that is served and can be late."""
     risks = {}
-    for route, legs in zip(replay.plan.routes, replay.legs, strict=True):
+    for route, legs in replay.driven:
         days = random_days(route, legs, mapped.placements[problem.vehicle_of(route).profile].router)
         for leg, arrivals, late in zip(legs, days.arrival, days.late, strict=True):
             if leg.kind == "stop" and leg.deadline < math.inf:

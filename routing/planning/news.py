@@ -100,7 +100,7 @@ def _can_follow(old: Site, new: Site) -> bool:
     """Whether the vehicle that is on its way to a stop can serve it as it has become."""
     same = ("kind", "lat", "lon", "node", "collect", "skills")
     unmoved = all(repr(getattr(old, name)) == repr(getattr(new, name)) for name in same)
-    return unmoved and all(map(float.__le__, map(float, new.demand), map(float, old.demand)))
+    return unmoved and all(wanted <= loaded for wanted, loaded in zip(new.demand, old.demand, strict=False))
 
 
 def _marker(site: Site, taken: Collection[StopId]) -> Site:
@@ -124,7 +124,7 @@ def _without(job: Job, withdrawn: Collection[StopId], pasts: dict[StopId, Past])
             calls = past.calls[: len(past.calls) - (past.at_depot and not back)]
             pasts[name] = replace(past, planned=replace(past.planned, vehicle_type=name), calls=calls, pauses=[])
             for k, site in enumerate(sites):
-                if site.id in past.stops and getattr(site, "vehicle", None) is not None:
+                if site.id in past.stops and site.vehicle is not None:
                     sites[k] = replace(site, vehicle=name)
     depots = {site.id: location for location, site in enumerate(sites)}
     for name, vehicle in fleet.items():  # cancelled rows may have stood before a depot's

@@ -13,7 +13,7 @@ from ...data.jit.kernel import Floats
 from ..hours.audit import Violation, audit
 from ..hours.rules import Rules
 from ..plan import Plan, StopId
-from ..replay import Replay
+from ..replay import Replay, seconds_of
 from ..settings import Conditions, Search
 from ..uncertainty import RouteDays
 from .forecast import Forecast, Sample, forecasts, random_days
@@ -43,13 +43,12 @@ class Figures(NamedTuple):
     def of(cls, replay: Replay, planned: Plan, rules: Rules) -> Self:
         plan = replay.plan
         late, returns = ([leg.late for leg in replay.late_legs(kind)] for kind in ("stop", "return"))
-        drives = [spell for route in plan.routes for spell in route.timeline if spell.activity == "drive"]
         return cls(
             vehicles=len(plan.routes),
             served=sum(len(route.stops) for route in plan.routes),
             unserved=len(plan.unserved),
             distance_km=round(plan.distance / 1000, 3),
-            driving_h=_hours(sum(spell.end - spell.start for spell in drives)),
+            driving_h=_hours(seconds_of([spell for route in plan.routes for spell in route.timeline], "drive")),
             duty_h=_hours(plan.duty),
             planned_duty_h=_hours(planned.duty),
             late_arrivals=len(late),
@@ -105,7 +104,7 @@ class Outcome:
     @cached_property
     def days(self) -> list[RouteDays]:
         """Each route on random days."""
-        routes, now = zip(self.plan.routes, self.replay.legs, strict=True), self.job.so_far.now
+        routes, now = self.replay.driven, self.job.so_far.now
         return [random_days(one, legs, self.mapped.placement_of(one).router, self.sample, now) for one, legs in routes]
 
     @cached_property
@@ -142,7 +141,7 @@ class Outcome:
     def ferries(self) -> dict[StopId, list[str]]:
         """The names of those that each vehicle takes, if any."""
         taken = {}
-        for route, legs in zip(self.plan.routes, self.replay.legs, strict=True):
+        for route, legs in self.replay.driven:
             roads, arcs = self.mapped.placement_of(route).region.roads, np.concatenate([leg.arcs for leg in legs])
             if names := [str(roads.texts[street]) for street in roads.street[arcs[roads.ferry[arcs]]]]:
                 taken[route.vehicle] = list(dict.fromkeys(names))
@@ -152,7 +151,7 @@ class Outcome:
     def lines(self) -> list[Floats]:
         """Longitude and latitude along each route: two points or more."""
         lines = []
-        for route, legs in zip(self.plan.routes, self.replay.legs, strict=True):
+        for route, legs in self.replay.driven:
             placement, arcs = self.mapped.placement_of(route), np.concatenate([leg.arcs for leg in legs])
             roads = placement.region.roads
             node = roads.node_indices(placement.nodes[[self.job.locations[legs[0].stop]] * 2])
@@ -172,7 +171,7 @@ class Outcome:
         """As JSON values."""
         late = [
             {"stop": leg.stop, "vehicle": route.vehicle, "late_min": round(leg.late / MINUTE, 2)}
-            for route, legs in zip(self.plan.routes, self.replay.legs, strict=True)
+            for route, legs in self.replay.driven
             for leg in legs
             if leg.late
         ]

@@ -10,13 +10,13 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..hours.audit import audit
-from ..plan import Activity, Plan, Route, StopId
+from ..hours.rules import Rules
+from ..plan import ACTIVITIES, PAUSES, Activity, Plan, Route, StopId
 from ..replay import Leg, seconds_of, spells_by_leg
 from .outcome import Outcome
 from .sites import Site
 
 Done = Mapping[StopId, float | None]  # each stop that is done, and when its service ended if that is known
-PAUSES = ("break", "rest")
 
 
 class PastCall(NamedTuple):
@@ -51,6 +51,13 @@ class Past:
     def at_depot(self) -> bool:
         return bool(self.calls) and self.calls[-1].leg.kind != "stop"
 
+    @property
+    def is_reloading(self) -> bool:
+        return bool(self.calls) and self.calls[-1].leg.kind == "reload"
+
+    def violates(self, rules: Rules) -> bool:
+        return bool(audit(Plan((replace(self.planned, timeline=tuple(self.timeline)),)), rules))
+
 
 def past_of(outcome: Outcome, index: int, now: float, done: Done | None) -> Past:
     route, so_far = outcome.plan.routes[index], outcome.job.so_far
@@ -62,10 +69,10 @@ def past_of(outcome: Outcome, index: int, now: float, done: Done | None) -> Past
         ends: dict[StopId, float | None] = {name: end for name, end in earlier.items() if name in route.stops}
         ends |= {name: done[name] or ends.get(name) for name in route.stops if name in done}
         made = _fitted(outcome, index, planned, ends, now, "drive")
-        if audit(Plan((replace(route, timeline=tuple(Past(route, made, 0, [], False).timeline)),)), outcome.rules):
+        if Past(route, made, 0, [], False).violates(outcome.rules):
             made = _fitted(outcome, index, planned, ends, now, "wait")
     past = _with_next_call(outcome, index, planned, made, now, "drive")
-    if past.calls and audit(Plan((replace(route, timeline=tuple(past.timeline)),)), outcome.rules):
+    if past.calls and past.violates(outcome.rules):
         return _with_next_call(outcome, index, planned, made, now, "wait")
     return past
 
@@ -74,9 +81,10 @@ def served_anew(call: PastCall, site: Site, windows: Sequence[tuple[float, float
     """The call that is begun, with the windows and service time of this site."""
     spells = [spell for spell in call.spells[:-1] if spell.activity != "wait" or spell.start < call.leg.arrival]
     spells = [replace(spell, stop=site.id) for spell in _chained(spells, call.spells[0].start)]
-    ready = max(spells[-1].end if spells else call.spells[0].start, now)
+    arrival = spells[-1].end if spells else call.spells[0].start
+    ready = max(arrival, now)
     start = max(ready, next((opens for opens, closes in windows if ready <= closes), ready))
-    spells += idle(spells[-1].end if spells else call.spells[0].start, start, site.id)
+    spells += idle(arrival, start, site.id)
     return PastCall(
         replace(call.leg, stop=site.id), [*spells, Activity("service", start, start + site.service, site.id)]
     )
@@ -126,10 +134,8 @@ def _fitted(
         elif known is not None and known > end:
             made[-1], first = _delayed(made[-1], known - end, filler), len(made)
         elif known is not None or (call is chosen[-1] and end > now):
-            made[first:], first = (
-                _hastened(made[first:], now if known is None else known, movable=first == 0),
-                len(made),
-            )
+            made[first:] = _hastened(made[first:], now if known is None else known, movable=first == 0)
+            first = len(made)
     return made
 
 
@@ -167,10 +173,7 @@ def _hastened(calls: list[PastCall], end: float, *, movable: bool) -> list[PastC
     if movable:
         start = max(min(start, end - seconds_of(spells, "drive", "service", *PAUSES)), 0.0)
     for activities in ("wait",), ("drive", "service"), PAUSES:
-        over, length = (
-            seconds_of(spells, "wait", "drive", "service", *PAUSES) - (end - start),
-            seconds_of(spells, *activities),
-        )
+        over, length = seconds_of(spells, *ACTIVITIES) - (end - start), seconds_of(spells, *activities)
         spells = _scaled(spells, activities, max(1 - over / length, 0.0)) if over > 0 and length else spells
     legs = spells_by_leg(_chained(spells, start))
     return [PastCall(call.leg, own) for call, own in zip(calls, legs, strict=False)]

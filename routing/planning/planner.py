@@ -20,7 +20,7 @@ def plan_job(
         planned = plan_in_parts(mapped, conditions, rules, search, engine, part_size)
     else:
         planned = plan_whole(mapped, problems_of(mapped, conditions, rules, search, engine), job.start, search, engine)
-    as_given, plan = mapped.problem(rules=rules), planned.replay.plan  # without the buffer, so that late means late
-    replay = joined(as_given, completed(plan, mapped, search), list(zip(plan.routes, planned.replay.legs, strict=True)))
+    as_given = mapped.problem(rules=rules)  # without the buffer, so that late means late
+    replay = joined(as_given, completed(planned.replay.plan, mapped, search), planned.replay.driven)
     blind = planned.without_traffic._replace(unserved=planned.without_traffic.unserved + len(mapped.off_road))
     return Outcome(mapped, conditions, rules, replay, search, blind, planned.without_margins)

@@ -44,9 +44,10 @@ class Remainder:
             *filter(None, (self._vehicle(name, past) for name, past in pasts.items() if name not in withdrawn)),
             *self._spare_vehicles(),
         ]
+        settled = {*self.served, *self.stranded}
         self.problem = replace(
             whole,
-            stops=tuple(self._stop(stop) for stop in whole.stops if stop.id not in {*self.served, *self.stranded}),
+            stops=tuple(self._stop(stop) for stop in whole.stops if stop.id not in settled),
             shipments=tuple(
                 replace(one, amount=(*amounts(one.amount), 0))
                 for one in whole.shipments
@@ -144,7 +145,7 @@ class Remainder:
             reload_at=vehicle.loads_at,
             underway=Underway(carrying=frozenset(carrying), load=load),
             hours_used=hours_used_at(driven, self.whole.rules, ready)[0],
-            trips=max(vehicle.trips - len(past.reloads) + (past.calls[-1].leg.kind == "reload"), 1),
+            trips=max(vehicle.trips - len(past.reloads) + past.is_reloading, 1),
             max_duty=max(vehicle.max_duty - (ready - timeline[0].start), 0.0),
             max_driving=max(vehicle.max_driving - seconds_of(timeline, "drive"), 0.0),
             max_distance=max(vehicle.max_distance - metres, 0.0),
@@ -171,9 +172,7 @@ class Remainder:
 
     def _remaining(self, name: StopId, past: Past) -> Route:
         """What is left of the old route, as the solver would give it."""
-        trips = _trips(past.planned.stops, past.planned.reloads)[
-            len(past.reloads) - (past.at_depot and past.calls[-1].leg.kind == "reload") :
-        ]
+        trips = _trips(past.planned.stops, past.planned.reloads)[len(past.reloads) - past.is_reloading :]
         trips = [[one for one in trip if one in self.whole.stop_by_id and one not in self.served] for trip in trips]
         stops = tuple(one for trip in trips for one in trip)
         reloads = {total for total in itertools.accumulate(map(len, trips)) if total < len(stops)}
@@ -208,21 +207,15 @@ class Remainder:
 
 def undelivered_by_trip(old: Job, job: Job, past: Past, stops: Sequence[StopId], reloads: Sequence[int]) -> list[Load]:
     """For each trip that has begun: what was loaded for it, less what these stops take."""
-    begun = len(past.reloads) + bool(past.calls) - (past.at_depot and past.calls[-1].leg.kind == "reload")
+    begun = len(past.reloads) + bool(past.calls) - past.is_reloading
     earlier, nothing = old.so_far.undelivered.get(past.planned.vehicle, ()), (0.0,) * len(job.stops.dimensions)
     found = []
     for number, loaded, taken in zip(
         range(begun), _trips(past.planned.stops, past.planned.reloads), _trips(stops, reloads), strict=False
     ):
         given = np.sum([nothing, *earlier[number : number + 1], *(old.site(name).demand for name in loaded)], axis=0)
-        found.append(
-            tuple(
-                (given - np.sum([nothing, *(job.site(name).demand for name in taken)], axis=0))
-                .clip(0)
-                .round(9)
-                .tolist()
-            )
-        )
+        left = given - np.sum([nothing, *(job.site(name).demand for name in taken)], axis=0)
+        found.append(tuple(left.clip(0).round(9).tolist()))
     return found
 
 

@@ -13,9 +13,9 @@ import numpy as np
 from ...data.jit.kernel import Floats
 from ..plan import Cause, Plan, Route, StopId, Unserved
 from ..problem import Problem
-from ..replay import Replay, joined
+from ..replay import Driven, Replay, joined
 from .mapped import MappedJob
-from .timing import Driven, SingleRoute
+from .timing import SingleRoute
 
 ROUNDS = 12
 GAVE_UP = "no schedule with it was on time and legal at the true speeds"

@@ -46,8 +46,7 @@ def plan_in_parts(
                 plan = _merged(spread(improve_part, calls(number), advance))
         parts: list[Planned] = spread(finish_part, calls(len(COOLINGS) - 1), advance)
     plan = _merged([part.replay.plan for part in parts])
-    driven = (zip(part.replay.plan.routes, part.replay.legs, strict=True) for part in parts)
-    legs = {route.stops: own for route, own in itertools.chain(*driven)}
+    legs = {route.stops: own for part in parts for route, own in part.replay.driven}
     routes = named_routes(mapped.fleet, plan.routes)
     return Planned(
         Replay(replace(plan, routes=routes), tuple(legs[route.stops] for route in routes)),

@@ -6,16 +6,16 @@ by what the drive showed; and the route is scheduled again, until a drive is on 
 
 import itertools
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ...data.jit.kernel import Floats, Ids
-from .. import Router
 from ..hours.audit import audit
+from ..paths import Router
 from ..plan import Plan, Route
 from ..problem import Problem, waypoints
-from ..replay import Leg, replay_plan, seconds_of, spells_by_leg
+from ..replay import Driven, replay_plan, seconds_of, spells_by_leg
 from ..tours.timing import time_route
 from ..travel import GridTimes
 
@@ -23,11 +23,6 @@ ATTEMPTS = 10
 TWO_WAY_ATTEMPTS = 3  # after these a leg's time only grows, so that corrections cannot go round in circles
 FIRST_MARGIN = 0.25  # seconds on each leg; doubles with each attempt
 ROUNDING = 0.05  # seconds; the grid holds single-precision numbers
-
-
-class Driven(NamedTuple):
-    route: Route  # with its true timeline and distance
-    legs: tuple[Leg, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,8 +82,7 @@ class SingleRoute:
         return timed and replace(timed, vehicle=route.vehicle)
 
     def drive(self, route: Route) -> Driven:
-        replay = replay_plan(self.problem, Plan((route,)), self.router, self.nodes, search_at="actual")
-        return Driven(replay.plan.routes[0], replay.legs[0])
+        return replay_plan(self.problem, Plan((route,)), self.router, self.nodes, search_at="actual").driven[0]
 
     def is_feasible(self, driven: Driven) -> bool:
         vehicle, route, stops = self.problem.fleet[0], driven.route, self.problem.stop_by_id

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..plan import Activity, Route
+from ..plan import PAUSES, Activity, Route
 from ..replay import seconds_of, spells_by_leg
 from .job import Job, Load
 from .sites import Site
@@ -40,7 +40,7 @@ def route_visits(job: Job, route: Route) -> list[Visit]:
                 start=spells[-1].start if served else end,
                 end=end,
                 waiting=seconds_of(spells, "wait"),
-                pauses=tuple(spell for spell in spells if spell.activity in ("break", "rest")),
+                pauses=tuple(spell for spell in spells if spell.activity in PAUSES),
                 load=load,
             )
         )
