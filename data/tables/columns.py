@@ -73,6 +73,10 @@ class Guess(NamedTuple):
     trust: str = SURE
 
     @property
+    def chosen(self) -> bool:
+        return self.merit[0] > 1
+
+    @property
     def own(self) -> bool:
         return self.merit[0] > 0
 

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from ..clock import DAY, HOUR, MINUTE, parse_clock
 from ..errors import InputError
+from .cells import PLAIN
 from .words import VOCABULARY, plain_word, spellings
 
 WEEKDAY = r"(?:[^\W\d_]{2,10}\.?,?\s+)?"
@@ -70,8 +71,11 @@ def day_order(cells: Iterable[str]) -> tuple[bool, str | None]:
     return (firsts > seconds if firsts != seconds else not twelve_hours), doubtful
 
 
-def stamp_text(number: float) -> str | None:
+def stamp_text(cell: str) -> str | None:
     """A Unix timestamp in seconds or milliseconds, or a spreadsheet's number for a day and time, as ISO text."""
+    if not PLAIN.fullmatch(cell):
+        return None
+    number = float(cell.replace(",", "."))
     if SERIALS[0] <= number < SERIALS[1]:
         seconds = number * DAY
         minute = round(seconds / MINUTE) * MINUTE  # a number that was cut short is some seconds off

@@ -33,7 +33,7 @@ def _number(cell: str) -> float:
 
 
 def _is_date(cell: str) -> bool:
-    if PLAIN.fullmatch(cell) and stamp_text(float(cell.replace(",", "."))):
+    if stamp_text(cell):
         return True
     for day_first in (True, False):
         try:

@@ -48,7 +48,7 @@ class Matching:
     taken: dict[int, Guess] = field(default_factory=dict)  # by position
     doubts: dict[str, tuple[str, Sequence[str]]] = field(default_factory=dict)
     cautions: list[str] = field(default_factory=list)
-    passed_over: list[str] = field(default_factory=list)  # unread, and harmless
+    passed_over: list[str] = field(default_factory=list)  # headers that are unread, and harmless
 
     def __post_init__(self) -> None:
         guesses = [(place, guess) for place, header in enumerate(self.headers) for guess in self.names.guesses(header)]
@@ -63,7 +63,7 @@ class Matching:
     @property
     def readings(self) -> tuple[Reading, ...]:
         return tuple(
-            Reading(self.source, header, guess.name, guess.unit, guess.merit[0] > 1)
+            Reading(self.source, header, guess.name, guess.unit, guess.chosen)
             if (guess := self.taken.get(place))
             else Reading(self.source, header, None, None, self.names.ignores(header))
             for place, header in enumerate(self.headers)
@@ -73,10 +73,12 @@ class Matching:
     def judge_unread(self) -> None:
         """Note the unread columns that may matter, and refuse those that surely do."""
         for place, header in enumerate(self.headers):
-            if place not in self.taken and not self.names.ignores(header) and self.samples[place]:
+            if place in self.taken or self.names.ignores(header):
+                continue
+            if self.samples[place]:
                 self._judge(place, header)
-            elif place not in self.taken and header and not self.names.ignores(header):
-                self.passed_over.append(f"'{header[:60]}'")
+            elif header:
+                self.passed_over.append(header)
 
     def raise_doubts(self) -> None:
         if self.doubts:
@@ -85,19 +87,13 @@ class Matching:
     def _merit(self, place: int, guess: Guess) -> tuple[int, ...]:
         cells = self.samples[place]
         useful = bool(cells) and (guess.column.kind != "id" or len(set(cells)) == len(cells))
-        return (
-            guess.merit[0] > 1 or (guess.own and bool(cells)),
-            guess.merit[0] > 1,
-            useful,
-            guess.own,
-            *guess.merit[1:],
-        )
+        return guess.chosen or (guess.own and bool(cells)), guess.chosen, useful, guess.own, *guess.merit[1:]
 
     def _fits(self, place: int, guess: Guess) -> bool:
         """Our own name needs no proof, unless no cell is one of the column's answers, as with a `type` of shop."""
         cells, column = self.samples[place], guess.column
         if guess.own:
-            return guess.merit[0] > 1 or guess.name != "type" or not cells or any(column.fits([cell]) for cell in cells)
+            return guess.chosen or guess.name != "type" or not cells or any(column.fits([cell]) for cell in cells)
         return column.fits(cells) and bool(cells or guess.whole)
 
     def _take(self, place: int, guess: Guess) -> None:
@@ -119,7 +115,7 @@ class Matching:
     def _judge(self, place: int, header: str) -> None:
         cells, guesses = self.samples[place], self.names.guesses(header)
         if header in self.doubts or any(cells == self.samples[other] for other in self.taken):
-            self.passed_over.append(f"'{header[:60]}'")
+            self.passed_over.append(header)
             return
         senses = [said.meanings | {said.unit.measure if said.unit else ""} for said in phrases(header)]
         meanings = frozenset[str]().union(*senses)
@@ -147,7 +143,7 @@ class Matching:
                 remedy = f'. If it matters, give --column "{header}={hint or "NAME"}"' * bool(header)
                 self.cautions.append(f"{which} was not read, and holds values such as {example}{remedy}")
             elif header:
-                self.passed_over.append(f"'{header[:60]}'")
+                self.passed_over.append(header)
 
     def _looks(self, kind: str, cells: Sequence[str], meanings: frozenset[str]) -> bool:
         if kind == "degrees":

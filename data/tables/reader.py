@@ -137,7 +137,7 @@ def _matched(source: str, names: Names, header: Row, chunk: list[tuple[int, Row]
     if not quiet:
         matching.judge_unread()
     matching.raise_doubts()
-    if unread := matching.passed_over:
+    if unread := [f"'{header[:60]}'" for header in matching.passed_over]:
         warn(f"{source}: not used: column{'s' * (len(unread) > 1)} {', '.join(unread)}.")
     return matching
 

@@ -12,6 +12,7 @@ from typing import Any
 from ..documents import parse_json
 from ..errors import InputError, require_file
 from ..text import open_text
+from ..unpacking import first_bytes
 from .workbooks import HEAD_ROWS, MAX_COLUMNS, Row, Score, cell_text, is_workbook, workbook_rows
 
 SEPARATORS = ",;\t| "
@@ -38,8 +39,7 @@ def read_rows(source: Source, score: Score, *, limit_mb: float) -> tuple[Iterato
     if isinstance(source, Records):
         return _record_rows(source.rows), "entry", remarks
     path, sheet = file_and_sheet(source)
-    with require_file(path, limit_mb=limit_mb).open("rb") as file:
-        start = file.read(256)
+    start = first_bytes(require_file(path, limit_mb=limit_mb))
     if is_workbook(path, start):
         return workbook_rows(path, sheet, score, min(limit_mb, WHOLE_FILE_MB), remarks), "row", remarks
     if sheet is not None:
@@ -73,8 +73,7 @@ def frame_records(frame: Any, name: str) -> Records:
 
 
 def holds_json(path: str | Path) -> bool:
-    with require_file(file_and_sheet(path)[0]).open("rb") as file:
-        return file.read(256).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
+    return first_bytes(require_file(file_and_sheet(path)[0])).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
 
 
 def _text_rows(path: Path, score: Score, limit_mb: float) -> Iterator[Row]:

@@ -184,8 +184,7 @@ class Table:
 
     def date_texts(self, column: str) -> list[str]:
         """The cells, with timestamps and a spreadsheet's numbers for days spelled out."""
-        cells = self.texts(column)
-        return [(PLAIN.fullmatch(cell) and stamp_text(float(cell.replace(",", ".")))) or cell for cell in cells]
+        return [stamp_text(cell) or cell for cell in self.texts(column)]
 
     def datetimes(self, column: str, timezone: str | Callable[[], str] | None = None) -> NDArray[np.datetime64]:
         """Local dates and times, or NaT. `timezone` is called only if a cell has a zone."""

@@ -55,7 +55,7 @@ def clock_text(cell: str, style: str) -> str:
     if style == "clock" or not PLAIN.fullmatch(cell) or not 0 <= (value := float(cell.replace(",", "."))) < 1e13:
         return cell
     if style == "stamp":
-        return stamp_text(value) or cell
+        return stamp_text(cell) or cell
     if style in ("hhmm", "tenths"):  # a spreadsheet shows 8.30 as 8.3
         digits = round(value * (100 if style == "tenths" else 1))
         return f"{digits // 100}:{digits % 100:02d}"
