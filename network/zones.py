@@ -11,13 +11,14 @@ from typing import Any
 
 import shapely
 
-from ..data.clock import DAY, WEEK, WEEKDAYS, parse_clock, weekday_of
+from ..data.clock import DAY, WEEK, WEEKDAYS, parse_clock
 from ..data.documents import read_json
 from ..data.errors import InputError, raise_all, require_file, warn
 from .vehicles import VEHICLES
 
 MAX_ZONES = 10_000
-OTHER_NAMES = {"day": "days", "profile": "profiles", "speedfactor": "speed_factor", "until": "to"}
+OTHER_NAMES = {"day": "days", "profile": "profiles", "until": "to"}
+OTHER_NAMES |= dict.fromkeys(("speedfactor", "speed_fact"), "speed_factor")
 SUSPECT = (
     "start",
     "end",
@@ -57,7 +58,7 @@ class Zone:
 
 def read_zones(path: str | Path) -> tuple[Zone, ...]:
     """From GeoJSON, a GeoPackage or a shapefile. A feature of several parts gives a zone for each."""
-    file = require_file(Path(path))
+    file = require_file(path)
     features = _layer_features(file) if file.suffix.lower() in (".gpkg", ".shp") else _json_features(file)
     if len(features) > MAX_ZONES:
         raise InputError(f"{file}: {len(features):,} zones are over the limit of {MAX_ZONES:,}.")
@@ -65,12 +66,12 @@ def read_zones(path: str | Path) -> tuple[Zone, ...]:
     problems, unread = [], set[str]()
     for number, (shape, given) in enumerate(features, 1):
         keys = (re.sub(r"[\s-]+", "_", str(key).strip().lower()) for key in given)
-        values = {OTHER_NAMES.get(key, key): _text(value) for key, value in zip(keys, given.values(), strict=True)}
-        values = {"speed_factor" if key == "speed_fact" else key: text for key, text in values.items() if text}
+        texts = map(_text, given.values())
+        values = {OTHER_NAMES.get(key, key): text for key, text in zip(keys, texts, strict=True) if text}
         unread.update(values.keys() & SUSPECT)
         try:
             zones += _zones(f"'{values['name']}'" if "name" in values else str(number), shape, values)
-        except (ValueError, InputError) as error:
+        except ValueError as error:
             problems.append(f"{file}, feature {number}: {str(error).rstrip('.')}.")
     raise_all(problems)
     if unread:
@@ -120,10 +121,10 @@ def _clock(text: str) -> float:
 
 def _weekdays(text: str) -> list[int]:
     def one(word: str) -> int:
-        names = [name[:3] for name in WEEKDAYS if len(word) >= 2 and name.lower().startswith(word)]
-        if not names:
-            raise ValueError(f"days are written like mon-fri or sat,sun, not '{text}'")
-        return weekday_of(names[0])
+        for weekday, name in enumerate(WEEKDAYS):
+            if len(word) >= 2 and name.lower().startswith(word):
+                return weekday
+        raise ValueError(f"days are written like mon-fri or sat,sun, not '{text}'")
 
     days: set[int] = set()
     for span in _words(re.sub(r"\s*(-|\N{EN DASH}|\.\.|\bto\b)\s*", "-", text)):

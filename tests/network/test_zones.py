@@ -49,6 +49,11 @@ def test_a_night_zone_holds_into_the_morning_after_each_of_its_days(tmp_path, da
     assert [zone.holds(day * DAY + 5 * HOUR) for day in range(7)] == [True] + [False] * 4 + [True] * 2
 
 
+def test_an_empty_property_does_not_wipe_out_one_of_its_other_names(tmp_path):
+    (zone,) = read_zones(zones_file(tmp_path, (SQUARE, {"closed": True, "until": "09:00", "to": None})))
+    assert zone.seconds == 9 * HOUR
+
+
 def test_a_projected_geopackage_gives_what_geojson_gives(tmp_path):
     given = [{"closed": True, "profiles": "van,truck"}, {"speed_factor": 0.5, "from": "07:00", "to": "09:30"}]
     geopandas.GeoDataFrame(given, geometry=[SQUARE] * 2, crs=4326).to_crs(25832).to_file(tmp_path / "zones.gpkg")
