@@ -4,9 +4,9 @@ import numpy as np
 
 from ..data.jit.kernel import Flags, Floats, Ids
 from .cutting import BACKWARD, EITHER_SIDE, FORWARD, metres_at
-from .readers.assembly import largest_connected_part
-from .readers.side_roads import ranked
+from .parts import largest_connected_part
 from .roads import ROAD_CLASSES, Roads
+from .side_roads import ranked
 from .sphere import metres_along
 from .u_turns import without_u_turns_around
 

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...data.errors import InputError
 from ...data.jit.kernel import Flags, Floats, Ids
-from ..parts import largest_part
 from ..roads import ARC_FIELDS, NO_ID, Roads
 from ..sphere import metres_along
 
@@ -109,22 +108,6 @@ def roads_from_arcs(
     )
     given = {name: arcs[name] for name in ARC_FIELDS if name in arcs}
     return unsorted.rebuilt(np.arange(len(ids)), np.arange(len(tail)), **given)
-
-
-def largest_connected_part(roads: Roads) -> Roads:
-    """The largest part in which every node can reach every other."""
-    kept = largest_part(roads)
-    if kept.sum() < 2:
-        raise InputError(f"{roads.name}: no two junctions of this map can be driven between, there and back.")
-    if kept.all():
-        return roads
-    nodes, arcs = np.flatnonzero(kept), np.flatnonzero(kept[roads.tail] & kept[roads.head])
-    index = np.cumsum(kept) - 1
-    # A split junction may live on in its copies alone. The first of them then takes over the source's id.
-    ids = roads.node_ids[nodes]
-    places, first_kept = np.unique(roads.place[nodes], return_index=True)
-    ids[first_kept] = places
-    return roads.rebuilt(nodes, arcs, node_ids=ids, tail=index[roads.tail[arcs]], head=index[roads.head[arcs]])
 
 
 def require_roads(name: str, count: int) -> None:

@@ -11,17 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...data.jit.kernel import Flags, Floats, Ids
+from ..parts import largest_connected_part
 from ..roads import ROAD_CLASSES, Roads, expand
+from ..side_roads import ACCESS_ONLY, SERVICE, THROUGH, ranked, with_rim_twins
 from ..tally import Tally
 from ..u_turns import without_u_turns
 from ..vehicles import Vehicle
-from .assembly import Lines, Traits, largest_connected_part, require_roads, roads_from_lines
+from .assembly import Lines, Traits, require_roads, roads_from_lines
 from .ferries import with_ferries
 from .public import binds_publicly, public_directions, with_public_junctions
 from .restrictions import Restriction, barred_walks, forbid_walks, restricted_walks
-from .side_roads import ranked, with_rim_twins
 from .signs import Signs, Tags
-from .tags import ACCESS_ONLY, CREDIT, SERVICE, THROUGH, Passage, Road, barrier_passages, road_of, turn_rules
+from .tags import CREDIT, Passage, Road, barrier_passages, road_of, turn_rules
 from .week import Week
 
 TURNING_PLACES = ("turning_circle", "turning_loop", "mini_roundabout")

@@ -9,9 +9,9 @@ from scipy.sparse.csgraph import dijkstra
 from ...data.clock import MINUTE
 from ..parts import cost_graph, strong_parts
 from ..roads import Roads
+from ..side_roads import THROUGH
 from .quantities import duration_seconds
 from .signs import Tags
-from .tags import THROUGH
 
 BOARDING_SECONDS = 10 * MINUTE
 TOWN_NODES = 30  # through roads that join this many nodes are worth a ferry

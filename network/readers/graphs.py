@@ -15,13 +15,14 @@ from pyproj import Transformer
 
 from ...data.errors import InputError, require_file, warn
 from ...data.jit.kernel import Floats, Ids
+from ..parts import largest_connected_part
 from ..roads import NO_ID, Roads
+from ..side_roads import ranked, with_rim_twins
 from ..sphere import great_circle_m
 from ..vehicles import Vehicle
-from .assembly import largest_connected_part, require_roads, require_within_limit, roads_from_arcs
+from .assembly import require_roads, require_within_limit, roads_from_arcs
 from .exported import as_exported
 from .graph_edges import Attributes, edge_details, edge_road, is_true, listed, number, way_id
-from .side_roads import ranked, with_rim_twins
 from .tags import CREDIT
 
 MAX_GRAPHML_MB = 1000

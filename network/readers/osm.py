@@ -32,7 +32,7 @@ NODE_TAG = re.compile(rf",((?:barrier|kerb|locked|sensory|{'|'.join(sorted(KEYS)
 ESCAPE = re.compile(r"%([0-9a-f]+)%")
 
 
-def read_osm(path: Path, layout: str, name: str, vehicle: Vehicle, day: str = "tue") -> Roads:
+def read_osm(path: Path, layout: str, name: str, vehicle: Vehicle, day: str) -> Roads:
     """`layout` is osmium's name for the file's format: `pbf`, `osm`, `o5m` or `opl`."""
     try:
         extract = _extract(osmium.io.File(str(path.absolute()), layout), name)

@@ -39,8 +39,8 @@ BUSY = (429, 504)  # no slot is free for this user; the server has no room for t
 RETRIES, PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 4, 30, 300
 
 
-def download_roads(name: str, boundary: Boundary, vehicle: Vehicle, **reading: Any) -> Roads:
-    """An area is downloaded once for each query and server. `reading` goes to `read_osm`."""
+def download_roads(name: str, boundary: Boundary, vehicle: Vehicle, day: str) -> Roads:
+    """An area is downloaded once for each query and server."""
     area, url = area_km2(boundary.shape), service_url("overpass")
     notify(f"{name}: taken to be {boundary.label}, {area:,.{0 if area >= 10 else 2}f} km².")
     if area > MAX_AREA_KM2:
@@ -56,7 +56,7 @@ def download_roads(name: str, boundary: Boundary, vehicle: Vehicle, **reading: A
         for file in files:
             file.unlink(missing_ok=True)
     try:
-        return read_osm(path, "pbf", name, vehicle, **reading)
+        return read_osm(path, "pbf", name, vehicle, day)
     except InputError:
         path.unlink(missing_ok=True)  # an answer without roads is not worth keeping
         raise

@@ -13,13 +13,13 @@ from scipy.spatial import KDTree
 
 from ...data.errors import InputError
 from ...data.jit.kernel import Floats, Ids
+from ..parts import largest_connected_part
 from ..roads import Roads
 from ..sphere import unit_vectors
 from ..vehicles import VEHICLES, Vehicle
-from .assembly import largest_connected_part
 from .quantities import lowest
 from .restrictions import Restriction, forbid_walks, restricted_walks
-from .signs import SIZES, Tags, directed
+from .signs import SIZES, Tags, directed, first_value
 from .tags import PUBLIC_CLASSES
 from .week import Week
 
@@ -31,7 +31,7 @@ def public_directions(tags: Tags, vehicle: Vehicle) -> tuple[bool, bool]:
     if tags.get("highway") not in PUBLIC_CLASSES or "yes" in (tags.get("area"), tags.get("impassable")):
         return False, False
     modes = _standard(vehicle).modes
-    oneway = _first(tags, [*(f"oneway:{mode}" for mode in modes), "oneway"])
+    oneway = first_value(tags, [*(f"oneway:{mode}" for mode in modes), "oneway"])
     if oneway == "reversible" or tags.get("service") == "emergency_access":
         return False, False
     implied = tags["highway"] == "motorway" or tags.get("junction") in ("roundabout", "circular")
@@ -39,11 +39,11 @@ def public_directions(tags: Tags, vehicle: Vehicle) -> tuple[bool, bool]:
     along = oneway in ("yes", "true", "1") or (implied and oneway not in ("no", "false", "0", "alternating"))
 
     def admits(direction: str) -> bool:
-        access = _first(tags, directed([*modes, "access"], direction))
+        access = first_value(tags, directed([*modes, "access"], direction))
         if access and not OPEN & {value.strip() for value in access.split(";")}:
             return False
         return vehicle.profile != "truck" or all(
-            (lowest(_first(tags, keys)) or np.inf) >= getattr(VEHICLES["truck"], field)
+            (lowest(first_value(tags, keys)) or np.inf) >= getattr(VEHICLES["truck"], field)
             for name, field in SIZES.items()
             for keys in ([f"max{name}:hgv", f"max{name}:{direction}", f"max{name}"], [f"max{name}:physical"])
         )
@@ -57,7 +57,7 @@ def binds_publicly(tags: Tags, vehicle: Vehicle) -> str | None:
     keys = [*(f"restriction:{mode}" for mode in modes), "restriction"]
     if {mode.strip() for mode in tags.get("except", "").split(";")} & set(modes) or tags.get("type") not in keys:
         return None
-    value = _first(tags, keys) or ""
+    value = first_value(tags, keys) or ""
     rule = value.partition("_")[0]
     return rule if rule in ("no", "only") and not value.endswith("_on_red") else None
 
@@ -105,7 +105,3 @@ def _related(roads: Roads, public: Roads, sites: Ids) -> Roads:
 
 def _standard(vehicle: Vehicle) -> Vehicle:
     return VEHICLES["truck" if vehicle.profile == "truck" else "car"]
-
-
-def _first(tags: Tags, keys: list[str]) -> str | None:
-    return next((tags[key].strip().lower() for key in keys if key in tags), None)

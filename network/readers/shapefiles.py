@@ -18,6 +18,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ...data.errors import InputError, warn
 from ...data.jit.kernel import Floats, Ids
+from ...data.unpacking import first_bytes
 from ..roads import Roads
 from ..sphere import great_circle_m
 from .assembly import Lines, Traits, require_roads, roads_from_lines
@@ -57,9 +58,8 @@ def _read_lines(path: Path, name: str) -> geopandas.GeoDataFrame | None:
     beside = {file.suffix.lower() for file in path.parent.iterdir() if file.stem == path.stem}
     if missing := sorted({".dbf", ".shx"} - beside):
         raise InputError(f"{name}: a shapefile is several files, and {path.stem}{missing[0]} is missing.")
-    with path.open("rb") as file:
-        if 2 * int.from_bytes(file.read(28)[24:]) > path.stat().st_size:  # the header states the length, in words
-            raise InputError(f"{name}: {path.name} is cut short.")
+    if 2 * int.from_bytes(first_bytes(path)[24:28]) > path.stat().st_size:  # the header states the length, in words
+        raise InputError(f"{name}: {path.name} is cut short.")
     try:
         with warnings.catch_warnings(action="ignore"):  # about heights, and fields that are not read
             info = pyogrio.read_info(path)

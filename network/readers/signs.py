@@ -40,9 +40,6 @@ class Signs:
         self.unread: set[str] = set()
         self._stems = {key.partition(":")[0] for key in tags}
 
-    def first(self, keys: Sequence[str]) -> str | None:
-        return next((self.tags[key].strip().lower() for key in keys if key in self.tags), None)
-
     def resolve(
         self, keys: Sequence[str], measure: Callable[[str], float | None], default: float, visiting: bool = False
     ) -> Minutes:
@@ -121,6 +118,10 @@ class Signs:
 
     def _note(self, key: str) -> None:
         self.unread.add(f"{key}={self.tags[key][:80]}")
+
+
+def first_value(tags: Tags, keys: Sequence[str]) -> str | None:
+    return next((tags[key].strip().lower() for key in keys if key in tags), None)
 
 
 def ever(minutes: Minutes) -> bool:

@@ -15,9 +15,9 @@ import numpy as np
 from ...data.errors import InputError, require_file, warn
 from ...data.unpacking import MAX_UNPACKED_MB, first_bytes, unpacked
 from ..days import day_named
+from ..parts import largest_connected_part
 from ..roads import Roads
 from ..vehicles import Vehicle, vehicle_named
-from .assembly import largest_connected_part
 from .dimacs import read_dimacs
 from .pbf import require_modest_pbf
 
@@ -84,7 +84,7 @@ def read_roads(
 
         box = BOX.fullmatch(source)
         boundary = box_boundary(source, list(map(float, box.groups()))) if box else place_boundary(source)
-        roads = download_roads(source, boundary, driven, day=first_day)
+        roads = download_roads(source, boundary, driven, first_day)
     else:
         roads = _read_path(Path(source), driven, top_kmh, first_day)
     if roads.source == "census" and overpasses and not roads.vehicle:  # else it was exported, as it is routed
@@ -209,7 +209,7 @@ def _read_files(paths: list[Path], name: str, vehicle: Vehicle, top_kmh: float, 
         from .boundaries import file_boundary
         from .places import download_roads
 
-        return download_roads(name, file_boundary(path, name, layout), vehicle, day=day)
+        return download_roads(name, file_boundary(path, name, layout), vehicle, day)
     if layout == "graphml":
         from .graphs import read_graphml
 

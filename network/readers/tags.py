@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..side_roads import ACCESS_ONLY, SERVICE, THROUGH
 from ..vehicles import VEHICLES, Vehicle
 from .quantities import lowest
-from .signs import Minutes, Signs, Tags, directed, ever
+from .signs import Minutes, Signs, Tags, directed, ever, first_value
 from .week import Week
 
 CREDIT = "© OpenStreetMap contributors (ODbL)"
@@ -50,8 +51,6 @@ KEYS = {"area", "oneway", "junction", "maxspeed", "motorroad", "tunnel", "bridge
 KEYS |= {"impassable", "smoothness", "status", "construction", "proposed", *LIMIT_KEYS}
 KEYS |= {"route", "ferry", "foot", "duration", "opening_hours"}
 
-THROUGH, SERVICE, ACCESS_ONLY = 0, 1, 20  # a path may need several service roads and still be better than access-only
-
 
 class Passage(NamedTuple):
     """One way of being let through. Visitors and through traffic may each have their own."""
@@ -93,7 +92,7 @@ def road_of(signs: Signs) -> tuple[Road, str]:
     by_default = _carries_vehicles(tags) if carrier else kind in CLASSES
     by_default = by_default and tags.get("service") != "emergency_access"
     sparing = kind == "service" or tags.get("hov") == "designated"
-    sparing = sparing or signs.first([*signs.vehicle.modes, "access"]) == "discouraged"
+    sparing = sparing or first_value(tags, [*signs.vehicle.modes, "access"]) == "discouraged"
     passages, cause, lanes = [], "access", 0
     for direction in ("forward", "backward"):
         runs = _runs(signs, direction)

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from rushhour.network.readers.signs import Signs
-from rushhour.network.readers.tags import ACCESS_ONLY, THROUGH, road_of
+from rushhour.network.readers.tags import road_of
 from rushhour.network.readers.week import Week
+from rushhour.network.side_roads import ACCESS_ONLY, THROUGH
 from rushhour.network.vehicles import VEHICLES
 from rushhour.routing import Router
 from rushhour.speedmodel import peak_speeds

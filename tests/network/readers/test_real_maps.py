@@ -9,7 +9,7 @@ import pytest
 from pyproj import Geod
 
 from rushhour.network import read_roads, snap
-from rushhour.network.readers.assembly import largest_connected_part
+from rushhour.network.parts import largest_connected_part
 from rushhour.network.readers.tags import classify
 from rushhour.network.vehicles import VEHICLES
 

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ..parts import HAIR, largest_part
-from ..roads import Roads
-from .tags import ACCESS_ONLY, THROUGH
+from .parts import HAIR, largest_part
+from .roads import Roads
 
+THROUGH, SERVICE, ACCESS_ONLY = 0, 1, 20  # a path may need several service roads and still be better than access-only
 MOST_RANKS = 120
 
 
