@@ -39,14 +39,11 @@ def to_networkx(
         generated=roads.generated,
         rushhour=json.dumps({name: np.asarray(getattr(roads, name)).tolist() for name in WHOLE_MAP}),
     )
-    # The two directions of a road, and its copies at split junctions, have one stretch of the points.
-    stretch = np.minimum(roads.shape_from, roads.shape_to) + 1j * np.maximum(roads.shape_from, roads.shape_to)
-    _, first_arc, road = np.unique(stretch, return_index=True, return_inverse=True)
-    ids = roads.node_ids
+    ids, road = roads.node_ids, roads.shape_ids // 2
     nodes = {
         "x": roads.lon,
         "y": roads.lat,
-        "street_count": _street_counts(roads, first_arc),
+        "street_count": _street_counts(roads, np.unique(road, return_index=True)[1]),
         "copy_of": roads.place,
         "split": roads.split,
         "junction_index": roads.junction,

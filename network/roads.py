@@ -85,9 +85,7 @@ class Roads:
     ref: Indices = field(default_factory=_empty(np.int32))  # and of its number
     local: NDArray[np.int8] = field(default_factory=_empty(np.int8))  # how far off the through roads, which have 0
     rank_in: NDArray[np.int8] = field(default_factory=_empty(np.int8))  # the same for the way there alone
-    rank_out: NDArray[np.int8] = field(
-        default_factory=_empty(np.int8)
-    )  # and the way back; if all are 0, `local` decides
+    rank_out: NDArray[np.int8] = field(default_factory=_empty(np.int8))  # and the way back; if all 0, `local` decides
     timetable: Indices = field(default_factory=_empty(np.int32))  # which of `spans` apply; 0 has none
 
     texts: NDArray[np.str_] = field(default_factory=lambda: np.array([""]))

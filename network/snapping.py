@@ -97,7 +97,7 @@ class RoadIndex:
         arcs, positions = map(np.concatenate, zip(*found, strict=True))
         return arcs, positions
 
-    def nearest(self, lon: float, lat: float, count: int = 1) -> list[tuple[int, float]]:
+    def nearest(self, lon: float, lat: float, count: int) -> list[tuple[int, float]]:
         """An arc and a position on it for each of the nearest roads."""
         target, tried = unit_vectors(np.array([lon]), np.array([lat])), count
         while True:

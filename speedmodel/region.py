@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from ..data.clock import WEEKDAYS, weekday_of
+from ..network.days import day_named
 from ..network.roads import Roads
 from ..network.zones import Zone
 from .observed import Observations
@@ -48,7 +49,7 @@ class Region:
     @property
     def day_one(self) -> str:
         """As `--day` takes it."""
-        return self.day or WEEKDAYS[self.speeds.weekday][:3].lower()
+        return self.day or day_named(WEEKDAYS[self.speeds.weekday])
 
     def on(self, roads: Roads) -> Self:
         """The same traffic on `roads`, which are this region's after snapping."""

@@ -98,9 +98,7 @@ class _Extract:
         self.locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
         self.locations.ignore_errors()
         self.houses: dict[tuple[str, int], tuple[float, float, dict[str, str]]] = {}
-        self.lent: dict[
-            tuple[str, int], dict[str, str]
-        ] = {}  # tags that a house has from a relation or a row of houses
+        self.lent: dict[tuple[str, int], dict[str, str]] = {}  # a house's tags from a relation or a row of houses
         self.streets: list[Spot] = []
         self.localities: list[Locality] = []
 

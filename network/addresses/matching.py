@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ...data.jit.kernel import Ids
+from ...data.jit.kernel import Floats, Ids
 from .gazetteer import Gazetteer
 from .parsing import SLIP, Line, Reading, number_key
 from .towns import NEAR_M, NEIGHBOUR_M, Fit, Towns
@@ -212,11 +212,11 @@ def _leading_number(text: str) -> int:
     return int(digits[0]) if digits else 0
 
 
-def _middle(points: np.ndarray) -> int:
+def _middle(points: Floats) -> int:
     return int(np.linalg.norm(points - np.median(points, axis=0), axis=1).argmin())
 
 
-def _pieces(points: np.ndarray) -> Ids:
+def _pieces(points: Floats) -> Ids:
     """Points share a piece if steps no longer than a gap within a street link them."""
     _, once, cell = np.unique(points // (SAME_STREET_M / 8), axis=0, return_index=True, return_inverse=True)
     one, other = KDTree(points[once]).query_pairs(SAME_STREET_M, output_type="ndarray").T
