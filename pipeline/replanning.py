@@ -14,7 +14,7 @@ from ..routing.planning.outcome import Outcome
 from ..routing.planning.replanning import replan_job
 from ..routing.settings import require_one_table
 from .addresses import Geocoder
-from .formats.done import read_done
+from .formats.done import DONE, read_done
 from .formats.orders import read_orders
 from .formats.saved_plan import saved_search
 from .planning import as_schedule, as_source, planning_engine, search_of
@@ -70,7 +70,7 @@ def replan_files(roads: Any, plan: str | Path, *, now: str | float, **flags: Any
         before = replay_saved(roads, plan, cache=cache)
         job, done, stops = before.job, as_source(flags.get("done"), "done"), as_source(flags.get("stops"), "stops")
         vehicles = [*(one.id for one in job.fleet), *(route.vehicle for route in before.plan.routes)]
-        own = {header: name for header, name in (reading["columns"] or {}).items() if name in ("stop", "time")}
+        own = {header: name for header, name in (reading["columns"] or {}).items() if name in DONE}
         reading["columns"] = {header: name for header, name in (reading["columns"] or {}).items() if header not in own}
         news = News(
             now=now,

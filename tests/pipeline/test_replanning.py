@@ -129,6 +129,12 @@ def test_of_a_list_of_all_stops_only_those_marked_as_done_count(morning, again):
     assert services(again(plan, "08:33", done=listed)) == services(again(plan, "08:33", done="stop,time\na,08:32\n"))
 
 
+def test_the_status_column_may_be_named_with_the_column_flag(morning, again):
+    plan, listed = morning(), "stop,time,Haken\na,08:32,zugestellt\nb,,offen\n"
+    named = services(again(plan, "08:33", "--column", "Haken=status", done=listed))
+    assert named == services(again(plan, "08:33", done="stop,time\na,08:32\n"))
+
+
 def test_stops_may_be_done_in_another_order(morning, again):
     path = again(morning(STOPS.replace("8:20", "").replace("8:50", "")), "09:00", done="stop,time\nb,09:00\n")
     assert services(path)[0] == "b 08:50"
