@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from ...data.clock import DAY, format_clock
 from ...data.tables.cells import is_blank
 from ...data.tables.dates import Calendar
-from ...data.tables.sources import Source
 from ...data.tables.table import Table
 from ...data.tables.words import answers, plain_word
 from ...network.vehicles import Vehicle
@@ -18,11 +16,10 @@ from ...routing.problem import ANY_TIME, Depot, VehicleType, Window
 from .columns import HOURS_USED
 from .depots import depot_at, labels, positions
 from .equipment import breaks, costs, profiles
-from .fleet_table import counts, fleet_table, out_of_service
+from .fleet_table import counts, out_of_service
 from .loads import loads, require_capacities, units_of
 from .rows import is_own, skill_sets, unique_ids, whole_numbers, yes_or_no
-from .stops_table import Chosen
-from .windows import calendar_of, dates, windows
+from .windows import dates, windows
 
 MAX_TRIPS = 50
 
@@ -43,17 +40,8 @@ def default_fleet(stops: Stops) -> tuple[VehicleType, ...]:
     )
 
 
-def read_fleet(path: Source, stops: Stops, *, columns: Chosen = None) -> tuple[VehicleType, ...]:
-    """The vehicles for stops that have been read, on their calendar."""
-    table = fleet_table(path, columns)
-    calendar = calendar_of([table])
-    fleet, _ = fleet_in(table, stops, replace(calendar, day_one=stops.day_one or calendar.day_one))
-    table.raise_problems()
-    return fleet
-
-
 def fleet_in(
-    table: Table, stops: Stops, calendar: Calendar, *, vehicle: str = "car", loaded: Table | None = None
+    table: Table, stops: Stops, calendar: Calendar, *, vehicle: str, loaded: Table
 ) -> tuple[tuple[VehicleType, ...], dict[str, Vehicle]]:
     """The vehicles, each within its depots' hours, and their profiles. The table holds their problems."""
     require_capacities(table, stops, loaded)

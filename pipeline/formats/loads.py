@@ -20,9 +20,8 @@ def dimensions_of(table: Table, family: str) -> Dimensions:
 def stop_dimensions(table: Table) -> Dimensions:
     demands, collects = dimensions_of(table, "demand"), dimensions_of(table, "collect")
     shared = paired(collects, demands).values()
-    return dict(sorted(({name: collects[name] for name in collects if name not in shared} | demands).items())) or {
-        "": None
-    }
+    only_collected = {name: collects[name] for name in collects if name not in shared}
+    return dict(sorted((only_collected | demands).items())) or {"": None}
 
 
 def units_of(stops: Stops) -> Dimensions:
@@ -62,8 +61,8 @@ def loads(table: Table, family: str, wanted: Dimensions, *, default: float) -> l
     return list(zip(*columns, strict=True))
 
 
-def require_capacities(fleet: Table, stops: Stops, loaded: Table | None) -> None:
-    """Say which of the stops' loads no capacity limits. `loaded` is their table, if it is at hand."""
+def require_capacities(fleet: Table, stops: Stops, loaded: Table) -> None:
+    """Say which of the stops' loads no capacity limits. `loaded` is their table."""
     own, wanted = dimensions_of(fleet, "capacity"), units_of(stops)
     pairs = paired(own, wanted)
     amounts = [
@@ -74,9 +73,9 @@ def require_capacities(fleet: Table, stops: Stops, loaded: Table | None) -> None
         demand, capacity = (own_name(f"{family}_*", member=name) for family in ("demand", "capacity"))
         if name in pairs or not own or not any(load[k] for load in amounts):  # type: ignore[index]
             continue
-        header = loaded.reading(demand).header if loaded else demand
+        header = loaded.reading(demand).header
         spare = [fleet.reading(own_name("capacity_*", member=one)).header for one in own if one not in pairs.values()]
-        if not pairs or not loaded or (name and is_own(loaded, demand)):
+        if not pairs or (name and is_own(loaded, demand)):
             flags = [f'--column "{other}={capacity}"' for other in spare[:1]] + [f'--column "{header}=ignore"']
             raise InputError(
                 f"{fleet.source}: no column {capacity}, to go with {header} in {stops.source}. "

@@ -6,7 +6,8 @@ import geopandas
 import pytest
 
 from rushhour.data import InputError, InputWarning
-from rushhour.pipeline.formats.fleet import default_fleet, read_fleet
+from rushhour.pipeline.formats.fleet import default_fleet
+from rushhour.pipeline.formats.inputs import read_tables
 from rushhour.pipeline.formats.stops import read_stops
 from rushhour.pipeline.formats.stops_table import MAX_ROWS
 
@@ -86,7 +87,7 @@ def test_a_fleet_file_reaches_every_kind_of_vehicle(saved):
     text = """id;count;capacity;shift_start;shift_end;depot;end_depot;trips;fixed_cost;max_duty_h;skills;driving_today_h
         truck;2;7,5;4:00;19:00;N;;3;1,5;9;Cold;2
         courier;;;;;s;open;;;;;"""
-    truck, courier = read_fleet(saved("fleet.csv", text), read_stops(saved("stops.csv", TWO_DEPOTS)))
+    truck, courier = read_tables(saved("stops.csv", TWO_DEPOTS), saved("fleet.csv", text)).fleet
     assert (truck.count, truck.capacity, truck.shift) == (2, (7.5,), (5 * HOUR, 19 * HOUR))  # once its depot opens
     assert (truck.start.id, truck.end.id, truck.trips, truck.reload_time) == ("N", "N", 3, 1200)
     assert (truck.fixed_cost, truck.max_duty, truck.skills) == (1.5 * HOUR, 9 * HOUR, {"cold"})
@@ -96,7 +97,7 @@ def test_a_fleet_file_reaches_every_kind_of_vehicle(saved):
 
 def test_without_a_count_each_row_is_one_vehicle_at_the_first_depot(saved):
     with pytest.warns(InputWarning, match="start from 'N'"):
-        fleet = read_fleet(saved("fleet.csv", "driver,payload\nA,5\nB,6\n"), read_stops(saved("stops.csv", TWO_DEPOTS)))
+        fleet = read_tables(saved("stops.csv", TWO_DEPOTS), saved("fleet.csv", "driver,payload\nA,5\nB,6\n")).fleet
     assert [(vehicle.id, vehicle.count, vehicle.start.id) for vehicle in fleet] == [("A", 1, "N"), ("B", 1, "N")]
 
 
@@ -112,10 +113,10 @@ def test_without_a_count_each_row_is_one_vehicle_at_the_first_depot(saved):
 def test_a_mistake_in_a_fleet_is_named_with_its_row(saved, row, cause):
     path = saved("fleet.csv", f"id,count,depot,shift_start,shift_end,trips\n{row}\n")
     with pytest.raises(InputError, match=rf"fleet\.csv, row 2: {cause}"):
-        read_fleet(path, read_stops(saved("stops.csv", TWO_DEPOTS)))
+        read_tables(saved("stops.csv", TWO_DEPOTS), path)
 
 
 def test_a_footer_does_not_become_vehicles(saved):
     path = saved("fleet.csv", "id,count,capacity\nvan,2,30\nPrinted on Monday\n")
     with pytest.raises(InputError, match=r"row 3: .*[Rr]emove"):
-        read_fleet(path, read_stops(saved("stops.csv", "node\n0\n1\n")))
+        read_tables(saved("stops.csv", "node\n0\n1\n"), path)
