@@ -10,7 +10,7 @@ from ...data.tables.reader import NoRowsError, read_table
 from ...data.tables.sources import Source
 from ...routing.plan import Plan, StopId
 from ...routing.planning.job import Job
-from .stops import MAX_ROWS, Chosen
+from .stops_table import MAX_ROWS, Chosen
 
 DONE = {
     "stop": Column("id", "stop | stop id | id | order id | order? | customer id | customer? | name?", telling=True),

@@ -10,8 +10,7 @@ from ...data.tables.table import Table
 from ...network.vehicles import HEAVY_T, Vehicle, vehicle_named
 from ...routing.problem import ANY_TIME, Break, Rates
 from .columns import PROFILES
-from .rows import choices, is_own
-from .stops import rates
+from .rows import choices, is_own, rates
 from .windows import windows
 
 # Each with the field that it fills, and a value beyond which its unit must be wrong.

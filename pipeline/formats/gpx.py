@@ -5,7 +5,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from ...data.errors import InputError
-from ...data.tables.reader import Table
+from ...data.tables.table import Table
 from ...data.unpacking import first_bytes, unpacked
 
 

@@ -62,14 +62,10 @@ def _changed(old: Site, new: Site, table: Table, job: Job) -> Site:
         changes |= {name: getattr(new, name) for name in POSITION}
     if has("window", "open", "closes"):
         start, end = new.window
-        start = (
-            old.window[0] if not has("window_start", "open") and "window" not in table and start == -math.inf else start
-        )
-        end = (
-            old.window[1]
-            if not has("window_end", "opening", "closes") and "window" not in table and end == math.inf
-            else end
-        )
+        if not has("window_start", "open") and "window" not in table and start == -math.inf:
+            start = old.window[0]
+        if not has("window_end", "opening", "closes") and "window" not in table and end == math.inf:
+            end = old.window[1]
         changes |= {"window": (start, end), "windows": new.windows}
     if old.id not in job.shipped:
         picks_up = changes.get("kind", old.kind) == "pickup" and not has("collect")

@@ -1,4 +1,4 @@
-"""What the rows of stops and fleets have in common: ids, skills, answers and sums."""
+"""What the rows of stops and fleets have in common: ids, skills, answers, rates and sums."""
 
 import math
 import re
@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ...data.tables.cells import PLAIN, clean, is_blank, parse_answer
 from ...data.tables.table import Table
-from ...data.tables.words import phrases, plain_word
+from ...data.tables.words import UNITS, phrases, plain_word
 from ...routing.plan import StopId
 
 BESIDE_A_TOTAL = frozenset(
@@ -82,6 +82,12 @@ def whole_numbers(table: Table, column: str, *, default: int, least: int, most: 
         if value % 1 > 0:
             table.complain(position, f"{column} {value:g} is not a whole number")
     return [default if math.isnan(value) else int(value) for value in values]
+
+
+def rates(table: Table, column: str, *, default: float) -> list[float]:
+    """Per second or per metre, from a column that is per hour, per mile or the like."""
+    unit = table.reading(column).unit or table.columns[column].unit if column in table else "h"
+    return (table.numbers(column, default=default, least=0, most=1e12, unit=unit) / UNITS[unit].size).tolist()
 
 
 def says_total(row: Sequence[str]) -> bool:

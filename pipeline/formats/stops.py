@@ -13,23 +13,23 @@ from ...data.tables.dates import Calendar
 from ...data.tables.matching import unclear
 from ...data.tables.sources import Source
 from ...data.tables.table import Table
-from ...data.tables.words import UNITS, phrases
+from ...data.tables.words import phrases
 from ...routing.plan import StopId
 from ...routing.planning.sites import DETAILS, Site, Stops
 from ...routing.problem import MAX_PRIORITY, Shipment
 from .columns import PRIORITIES
 from .depots import kinds, positions, with_depots, with_depots_at
 from .loads import Dimensions, loads, stop_dimensions
-from .rows import is_own, skill_sets, unique_ids
-from .stops_table import MAX_ROWS, Chosen, stops_table
+from .rows import is_own, rates, skill_sets, unique_ids
+from .stops_table import ADDRESS, Chosen, stops_table
 from .windows import calendar_of, stop_windows
 
 
-def read_stops(path: Source, *, columns: Chosen = None, timezone: str | None = None, needs_depot: bool = True) -> Stops:
+def read_stops(path: Source, *, columns: Chosen = None, needs_depot: bool = True) -> Stops:
     """The stops in a CSV file, a workbook, GeoJSON or a GeoPackage. One error lists all its mistakes."""
-    table = stops_table(path, columns, MAX_ROWS)
+    table = stops_table(path, columns)
     require_used(columns, table.readings)
-    stops = stops_in(table, calendar_of([table], timezone), needs_depot=needs_depot)
+    stops = stops_in(table, calendar_of([table]), needs_depot=needs_depot)
     table.raise_problems()
     return stops
 
@@ -73,12 +73,6 @@ def stops_in(
     return replace(with_depots_at(stops, table, yards), readings=table.readings, cautions=tuple(table.cautions))
 
 
-def rates(table: Table, column: str, *, default: float) -> list[float]:
-    """Per second or per metre, from a column that is per hour, per mile or the like."""
-    unit = table.reading(column).unit or table.columns[column].unit if column in table else "h"
-    return (table.numbers(column, default=default, least=0, most=1e12, unit=unit) / UNITS[unit].size).tolist()
-
-
 def _services(table: Table) -> list[float]:
     """A column with no unit is minutes, unless it looks like seconds."""
     seconds = table.durations("service_min", default=0).tolist()
@@ -107,7 +101,7 @@ def _priority(cell: str) -> int:
 
 def _details(table: Table) -> list[dict[str, str]]:
     cells = {name: table.texts(name) for name in DETAILS}
-    parts = zip(*map(table.texts, ("address", "street", "house_number", "postcode", "city")), strict=True)
+    parts = zip(*map(table.texts, ADDRESS), strict=True)
     cells["address"] = [_address(*("" if is_blank(part) else part for part in row)) for row in parts]
     return [{name: texts[k] for name, texts in cells.items() if texts[k]} for k in range(len(table))]
 
@@ -118,7 +112,7 @@ def _address(whole: str, street: str, number: str, postcode: str, city: str) -> 
     return ", ".join(filter(None, [f"{line} {number}".strip(), town]))
 
 
-def _positions(table: Table, placed: Collection[StopId]) -> dict[str, list]:
+def _positions(table: Table, placed: Collection[StopId]) -> dict[str, list[Any]]:
     lats, lons = (table.numbers(name, least=-180, most=180).tolist() for name in ("lat", "lon"))
     nodes = table.integers("node").tolist()
     given = {name: [not is_blank(cell) for cell in table.texts(name)] for name in ("lat", "lon", "node")}

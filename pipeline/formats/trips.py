@@ -18,7 +18,8 @@ from ...data.errors import InputError, require_file, warn
 from ...data.jit.kernel import Floats
 from ...data.tables.cells import PLAIN
 from ...data.tables.columns import require_used
-from ...data.tables.reader import Table, read_chunks
+from ...data.tables.reader import read_chunks
+from ...data.tables.table import Table
 from ...experiments.calibration.traces import STOP_S, STOP_WITHIN_TRIP_S, split_traces
 from ...experiments.calibration.trips import MONDAY, Trips
 from .gpx import is_gpx, read_gpx

@@ -17,7 +17,7 @@ from ..addresses import Geocoder
 from ..formats.columns import FLEET, STOPS
 from ..formats.inputs import read_job
 from ..formats.plan_folder import PLAN, PlanFolder
-from ..formats.stops import MAX_ROWS
+from ..formats.stops_table import MAX_ROWS
 from ..planning import plan_files
 from ..replanning import replan_files
 from ..replaying import replay_saved
