@@ -20,6 +20,7 @@ from ..network.sphere import great_circle_m
 from ..routing.planning.placing import FAR_M, LONG_SNAP_M
 from ..speedmodel.region import Region
 from .formats.trips import Clock, TripsFile, read_trips
+from .region import timezone_of
 
 LOCAL = "local"
 OFF_MAP, NO_ROUTE = "has an end off the map", "has no open route"
@@ -34,9 +35,7 @@ class TripsSource:
     clock: str | None = None  # the zone of the file's times, or LOCAL; by default they are local, but checked
 
     def zone(self, roads: Roads) -> str:
-        import tzfpy
-
-        return self.timezone or tzfpy.get_tz(float(np.median(roads.lon)), float(np.median(roads.lat))) or "UTC"
+        return self.timezone or timezone_of(roads)
 
     def read(self, roads: Roads, day: str | None, *, timed: bool, whole: bool) -> TripsFile:
         written = None if self.clock == LOCAL else self.clock

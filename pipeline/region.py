@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..data.errors import InputError, warn
 from ..network.days import date_of, day_named
 from ..network.readers.sources import Source, read_roads, source_files
@@ -152,7 +154,6 @@ def changed(conditions: Conditions, **changes: Any) -> Conditions:
 
 def timezone_of(roads: Roads) -> str:
     """That of the map's middle."""
-    import numpy as np
     import tzfpy
 
     return tzfpy.get_tz(float(np.median(roads.lon)), float(np.median(roads.lat))) or "UTC"
