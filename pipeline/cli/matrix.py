@@ -122,9 +122,8 @@ def _write_table(path: Path, result: "Matrix", ids: list[str], _: str) -> None:
     columns = [f"seconds_{clock.replace(':', '')}" for clock in clocks]
     with path.open("w", encoding="utf-8", newline="") as file, progress_bar("Writing", len(ids)) as advance:
         for row, origin in enumerate(ids):
-            table = pd.DataFrame(result.seconds[row].astype(float).round(2), columns=columns).replace(
-                float("inf"), float("nan")
-            )
+            seconds = result.seconds[row].astype(float).round(2)
+            table = pd.DataFrame(seconds, columns=columns).replace(float("inf"), float("nan"))
             table.insert(0, "origin", origin)
             table.insert(1, "destination", ids)
             text = csv_text(table)

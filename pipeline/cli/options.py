@@ -86,9 +86,6 @@ timezone = click.option("--timezone", metavar="ZONE", help="Local time, for time
 rules = click.option(
     "--rules", default="none", metavar="NAME|FILE", help="Driving hours: none, eu-driving, eu-basic, eu, us or a file."
 )
-depart = click.option(
-    "--depart", type=click.Choice(["fixed", "best"]), default="fixed", help="Leave at opening time, or when best."
-)
 time_unit = click.option(
     "--time-unit", metavar="s|min|h|SECONDS", callback=_seconds_per_unit, help="An instance's time unit, for --rules."
 )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...data.clock import HOUR
-from ...data.jit.kernel import Floats, Ids, Indices
+from ...data.jit.kernel import Flags, Floats, Ids, Indices
 from ...network.locating import Locator, Point
 from ...network.roads import Roads
 from ...network.sphere import great_circle_m
@@ -31,7 +31,7 @@ class Course(NamedTuple):
     arcs: Indices
     metres: Floats
     seconds: Floats
-    at_node: np.ndarray  # whether the segment begins its arc
+    at_node: Flags  # whether the segment begins its arc
 
     @classmethod
     def joined(cls, courses: Sequence["Course"]) -> "Course":
@@ -131,7 +131,8 @@ class Navigators:
 
     def of(self, vehicle: str | None, day: str | None) -> Navigator:
         usual = self._setup.conditions
-        if (vehicle or usual.vehicle, day or usual.day) == (usual.vehicle, usual.day):
+        wanted = vehicle or usual.vehicle, day or usual.day
+        if wanted == (usual.vehicle, usual.day):
             return self._usual
         with self._lock:
-            return self._prepared(vehicle or usual.vehicle, day or usual.day)
+            return self._prepared(*wanted)

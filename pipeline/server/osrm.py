@@ -51,11 +51,8 @@ def _route(query: OsrmQuery, navigator: Navigator, departure: float | None) -> D
     if halts != sorted(set(halts)) or (halts[0], halts[-1]) != (0, len(query.positions) - 1):
         raise Refusal(400, "'waypoints' must rise from the first coordinate to the last.", "InvalidValue")
     encode = _encoder(query.choice("geometries", "polyline", "polyline6", "geojson"))
-    with_steps, annotations, points = (
-        query.flag("steps"),
-        query.subset("annotations", ANNOTATIONS, ()),
-        _located(query, navigator),
-    )
+    with_steps, annotations = query.flag("steps"), query.subset("annotations", ANNOTATIONS, ())
+    points = _located(query, navigator)
     try:
         courses = navigator.courses(points, departure, timed=with_steps or bool(annotations))
     except NoRouteError:
@@ -78,10 +75,8 @@ def _route(query: OsrmQuery, navigator: Navigator, departure: float | None) -> D
 
 def _table(query: OsrmQuery, navigator: Navigator, departure: float | None) -> Document:
     ends = {name: query.indices(name) for name in ("sources", "destinations")}
-    wanted, scale = (
-        query.subset("annotations", ("duration", "distance"), ("duration",)),
-        query.positive("scale_factor", 1),
-    )
+    wanted = query.subset("annotations", ("duration", "distance"), ("duration",))
+    scale = query.positive("scale_factor", 1)
     speed, snapped = query.positive("fallback_speed", 0), query.choice("fallback_coordinate", "input", "snapped")
     points = _located(query, navigator)
     origins, destinations = ([points[index] for index in indices] for indices in ends.values())

@@ -29,9 +29,8 @@ def totals(course: Course, segments: slice) -> dict[str, Any]:
 def summary(roads: Roads, leg: Course) -> str:
     """The two roads that take longest, in driving order."""
     seconds = Counter[int]()
-    for text, time in zip(
-        np.where(roads.street[leg.arcs], roads.street[leg.arcs], roads.ref[leg.arcs]).tolist(), leg.seconds, strict=True
-    ):
+    texts = np.where(roads.street[leg.arcs], roads.street[leg.arcs], roads.ref[leg.arcs])
+    for text, time in zip(texts.tolist(), leg.seconds, strict=True):
         seconds[text] += time * bool(text)
     longest = dict(seconds.most_common(2))
     return ", ".join(str(roads.texts[text]) for text in seconds if text and text in longest)

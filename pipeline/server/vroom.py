@@ -16,6 +16,7 @@ from ...routing.hours.rules import read_rules
 from ...routing.planning.engine import SEARCHING
 from ...routing.tours.solver import solve
 from ..formats.plan_folder import vroom_answer
+from ..formats.vroom.checks import matrices_of
 from ..formats.vroom.problem import is_vroom, vroom_job
 from ..formats.vroom.solution import vroom_solution
 from ..planning import plan_files
@@ -87,7 +88,7 @@ def _screened(path: Path) -> tuple[dict[str, Any], Mapping[str, Any]]:
 def _solved(setup: Setup, signals: Signals) -> Answer:
     document, options = _screened(PROBLEM)
     stage = partial(signals.stage, most_seconds=options.get("l", MAX_SECONDS))
-    if "matrix" in document or document.get("matrices"):
+    if matrices_of(document):
         job = vroom_job(document, PROBLEM.name)
         with stage(SEARCHING):
             plan = solve(job.matrix_problem(rules=read_rules(setup.conditions.rules)), stop=signals.stop)
