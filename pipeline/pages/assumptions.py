@@ -8,7 +8,7 @@ from ...network.roads import Roads
 from ...speedmodel.patterns import Peak
 from ...speedmodel.speeds import Speeds
 from .maps import BaseMap
-from .phrases import counted, number, percent
+from .phrases import counted, number, percent, sentence
 
 ROAD_KINDS = ("Motorways and trunk roads", "Primary roads", "Secondary and tertiary", "Streets")
 GENERATED = "Generated region, not a real place"
@@ -81,7 +81,3 @@ def drop_rows(peaks: Sequence[Peak]) -> list[DropRow]:
         )
         for peak in peaks
     ]
-
-
-def sentence(words: str) -> str:
-    return words[:1].upper() + words[1:].rstrip(".") + "."

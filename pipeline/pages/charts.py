@@ -16,7 +16,7 @@ from ...experiments.strategies import STRATEGIES
 from . import palette
 from .figures import MARGIN, Sheet, wrapped
 from .phrases import number
-from .summaries import Curve
+from .summaries import PER, Curve
 from .tables import strategy_name
 
 WIDTH = 4.9  # inches
@@ -30,7 +30,7 @@ class Quantity(NamedTuple):
     unit: str
     measure: str
     saved: bool = False  # against strategy 1, on the same days
-    per: str = f"per {SCALED_TO} customers"
+    per: str = PER
 
     @property
     def axis(self) -> str:

@@ -36,18 +36,17 @@ class Drive(NamedTuple):
         return f"{self.strategy.number}. {self.strategy.name}"
 
 
-def typical_instance(results: pd.DataFrame, region: str) -> tuple[str, int, int]:
-    """The pattern, size and number of the instance to show, which must not flatter the finding.
+def typical_instance(results: pd.DataFrame) -> tuple[int, int]:
+    """The size and number of the instance to show of one region and variant, which must not flatter the finding.
 
-    Of the largest instances under the first pattern, it is nearest to the median in duty saved and in late arrivals.
+    Of the largest instances, it is nearest to the median in duty saved and in late arrivals.
     """
-    rows = results[results["region"] == region]
-    pattern, customers = rows["pattern"].iloc[0], rows["customers"].max()
-    rows = rows[(rows["pattern"] == pattern) & (rows["customers"] == customers)]
+    customers = results["customers"].max()
+    rows = results[results["customers"] == customers]
     blind, aware = (rows[rows["strategy"] == strategy].set_index("instance") for strategy in (1, 4))
     traits = pd.concat([blind["duty_h"] - aware["duty_h"], blind["late_arrivals"]], axis=1)
     unusual = ((traits - traits.median()).abs() / traits.std()).fillna(0).sum(axis=1)
-    return str(pattern), int(customers), int(unusual.idxmin())
+    return int(customers), int(unusual.idxmin())
 
 
 def stop_names(example: Example) -> dict[StopId, str]:

@@ -50,8 +50,12 @@ LETTERS_PER_INCH = 128  # at a size of one point, with room to spare
 class Picture(NamedTuple):
     """A figure on a page."""
 
-    source: str
+    svg: bytes
     description: str
+
+    @property
+    def source(self) -> str:
+        return "data:image/svg+xml;base64," + base64.b64encode(self.svg).decode()
 
 
 class Gallery:
@@ -63,19 +67,20 @@ class Gallery:
 
     def add(self, name: str, figure: Figure) -> Picture:
         self._stems.append(stem := unused_stem(name, self._stems))
-        png, svg, pdf = (io.BytesIO() for _ in FORMATS)
-        figure.savefig(png, format="png", dpi=DPI, pil_kwargs={"compress_level": 3})
-        figure.savefig(svg, format="svg", dpi=DPI, metadata={"Date": None})
-        figure.savefig(pdf, format="pdf", dpi=DPI, metadata={"CreationDate": None})
-        for file, content in zip(figure_files(stem), (png, svg, pdf), strict=True):
+        png = _saved(figure, "png", pil_kwargs={"compress_level": 3})
+        picture = picture_of(figure)
+        pdf = _saved(figure, "pdf", metadata={"CreationDate": None})
+        for file, content in zip(figure_files(stem), (png, picture.svg, pdf), strict=True):
             with self._outputs.writing(file) as scratch:
-                scratch.write_bytes(content.getvalue())
-        return Picture(
-            "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode(), str(figure.get_label())
-        )
+                scratch.write_bytes(content)
+        return picture
 
     def remove_stale(self) -> None:
         self._outputs.remove_stale("figures/*", figure_files(*self._stems))
+
+
+def picture_of(figure: Figure) -> Picture:
+    return Picture(_saved(figure, "svg", metadata={"Date": None}), str(figure.get_label()))
 
 
 def unused_stem(name: str, taken: Container[str]) -> str:
@@ -133,6 +138,12 @@ class Sheet:
 def wrapped(text: str, inches: float, points: float, most_lines: int = 4) -> str:
     letters = int(inches * LETTERS_PER_INCH / points)
     return textwrap.fill(xml_safe(text), letters, max_lines=most_lines, placeholder="\N{HORIZONTAL ELLIPSIS}")
+
+
+def _saved(figure: Figure, suffix: str, **options: Any) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format=suffix, dpi=DPI, **options)
+    return file.getvalue()
 
 
 def _text_height(text: str, points: float) -> float:

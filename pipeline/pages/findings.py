@@ -71,7 +71,7 @@ class Tables(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Findings:
     tables: Tables
-    detail: Callable[[str], RegionDetail]  # called once per region, so that one map is in memory at a time
+    detail: Callable[[str], RegionDetail]  # by the region's name
     variants: Sequence[Variant] = ()  # the first leads the report
     apart: Sequence[str] = ()  # regions that are left out of the pooled figures
     settings: Mapping[str, str] = field(default_factory=dict)  # in words, for the assumptions

@@ -15,7 +15,7 @@ from ...speedmodel.layers import WGS84
 from .examples import Drive, stop_names, stop_places
 from .findings import RegionDetail
 from .maps import BaseMap
-from .shading import busiest_time, rows_at
+from .shading import busiest_time
 
 
 def append_layers(path: Path, region: str, detail: RegionDetail, base: BaseMap, drives: Sequence[Drive]) -> None:
@@ -89,7 +89,7 @@ def _stops(detail: RegionDetail, drive: Drive) -> Iterable[dict[str, Any]]:
 def _roads(detail: RegionDetail, base: BaseMap) -> geopandas.GeoDataFrame:
     roads, speeds = detail.roads, detail.speeds
     time = busiest_time(roads, speeds)
-    peak_kmh = speeds.kmh[rows_at(speeds, np.array([time]))[0]]
+    peak_kmh = speeds.at(time)
     columns = {
         "category": base.category.astype(int),
         "degree": speeds.urbanisation.arc_degree(roads)[base.arcs],

@@ -4,12 +4,11 @@ import numpy as np
 
 from ...network.roads import Roads
 from ...speedmodel.speeds import Speeds
-from .assumptions import ROAD_KINDS, drop_rows, region_facts, sentence
+from .assumptions import ROAD_KINDS, drop_rows, region_facts
 from .maps import base_map
 from .page import render
-from .phrases import number
-from .shading import busiest_time, congestion_layer, rows_at, urbanisation_layer
-from .summaries import display_name
+from .phrases import display_name, number, sentence
+from .shading import busiest_time, congestion_layer, urbanisation_layer
 from .tables import Cell, Rows
 
 
@@ -32,7 +31,7 @@ def network_page(roads: Roads, speeds: Speeds) -> str:
 
 def _kind_rows(roads: Roads, speeds: Speeds, time: float) -> Rows:
     """Each category's length, and its mean speed when empty and at `time`."""
-    peak_kmh, rows = speeds.kmh[rows_at(speeds, np.array([time]))[0]], []
+    peak_kmh, rows = speeds.at(time), []
     for category, name in enumerate(ROAD_KINDS, 1):
         chosen = roads.category == category
         km = roads.length_m[chosen] / 1000

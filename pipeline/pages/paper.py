@@ -71,7 +71,7 @@ def markdown(table: PaperTable) -> str:
     def line(cells: Iterable[str]) -> str:
         return f"| {' | '.join(map(escaped, cells))} |"
 
-    body = (line([label, *(" ".join(_parts(cell, "; ")) for cell in cells)]) for label, cells in table.rows)
+    body = (line([label, *(" ".join(_parts(cell, ";")) for cell in cells)]) for label, cells in table.rows)
     rule = "|---|" + "--:|" * (len(table.head) - 1)
     return "\n".join([f"Table: {escaped(f'{table.caption}. {KEY}')}", "", line(table.head), rule, *body]) + "\n"
 
@@ -89,7 +89,7 @@ def wide(table: PaperTable) -> pd.DataFrame:
 
 
 def _parts(cell: Cell, after_figure: str = "") -> list[str]:
-    figure = cell.figure + "~" * (cell.verdict == "noise") + after_figure.strip() * bool(cell.change)
+    figure = cell.figure + "~" * (cell.verdict == "noise") + after_figure * bool(cell.change)
     return list(filter(None, [figure, cell.change, cell.interval and f"[{cell.interval}]"]))
 
 

@@ -1,8 +1,10 @@
-"""Numbers as a reader sees them. Rounding never turns a little into nothing, or nearly all into all."""
+"""Numbers and names as a reader sees them. Rounding never turns a little into nothing, or nearly all into all."""
 
 import math
+import re
 
 from ...data.clock import MINUTE
+from ...network.readers.sources import DEMO
 
 MINUS = "\N{MINUS SIGN}"
 NO_BREAK = "\N{NO-BREAK SPACE}"
@@ -50,3 +52,14 @@ def counted(count: int, noun: str) -> str:
 
 def listed(words: list[str], last: str = "and") -> str:
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def sentence(words: str) -> str:
+    return words[:1].upper() + words[1:].rstrip(".") + "."
+
+
+def display_name(region: str) -> str:
+    """A map's file name, such as `rhine-neckar`, as the name of a place."""
+    if region == DEMO:
+        return "Demo Region"
+    return region.title() if re.fullmatch(r"[a-z]+([- ][a-z]+)*( \(\d+\))?", region) else region

@@ -29,21 +29,21 @@ def plan_context(outcome: Outcome, base: BaseMap | None = None) -> dict[str, Any
     base = base or base_map(region.roads, [marker[:2] for marker in markers if marker.kind != "unserved"])
     traces = [Trace(str(route.vehicle), [line]) for route, line in zip(routes, outcome.lines, strict=True)]
     stops = {site.id: job.stop_at(site) for site in job.stops.customers}
-    return dict(  # noqa: C408
-        kind="Replay" if outcome.planned else "New plan" if outcome.before else "Plan",
-        region=region.name,
-        credit=f"Map: {region.roads.credit}.",
-        headline=headline(outcome),
-        findings=[*findings(outcome), *outlook(outcome)],
-        figures=outcome.figures,
-        troubles=troubles(outcome),
-        changes=changes(outcome),
-        base=base,
-        layer=base.routes(traces, markers),
-        timelines=timelines(outcome.planned, outcome.replay, stops, peaks=region.speeds.pattern.peaks),
-        sheets=[_sheet(outcome, index) for index in range(len(routes))],
-        assumptions=_assumptions(outcome),
-    )
+    return {
+        "kind": "Replay" if outcome.planned else "New plan" if outcome.before else "Plan",
+        "region": region.name,
+        "credit": f"Map: {region.roads.credit}.",
+        "headline": headline(outcome),
+        "findings": [*findings(outcome), *outlook(outcome)],
+        "figures": outcome.figures,
+        "troubles": troubles(outcome),
+        "changes": changes(outcome),
+        "base": base,
+        "layer": base.routes(traces, markers),
+        "timelines": timelines(outcome.planned, outcome.replay, stops, peaks=region.speeds.pattern.peaks),
+        "sheets": [_sheet(outcome, index) for index in range(len(routes))],
+        "assumptions": _assumptions(outcome),
+    }
 
 
 def _markers(outcome: Outcome) -> Iterator[Marker]:

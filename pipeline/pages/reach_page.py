@@ -11,9 +11,8 @@ from ...speedmodel.region import Region
 from . import palette
 from .maps import BaseMap, base_map, bounds, pack
 from .page import render
-from .phrases import number
+from .phrases import display_name, number
 from .shading import both_ways
-from .summaries import display_name
 from .tables import Cell
 
 BEYOND = palette.SLOWDOWNS[0]
@@ -45,13 +44,17 @@ def reach_page(region: Region, reach: Reach, minutes: Sequence[float], place: st
     roads = reach.router.roads
     near = reach.seconds.min(axis=1) <= minutes[-1] * MINUTE
     base = base_map(roads, around := np.column_stack([roads.lon[near], roads.lat[near]]))
-    km = [[reach.road_km(column, limit * MINUTE) for limit in minutes] for column in range(len(reach.departures))]
+    rings = reach.rings(minutes)
+    km = [
+        [*(reach.road_km(column, limit * MINUTE) for limit in minutes[:-1]), within_last]
+        for column, within_last in enumerate(rings.road_km.tolist())
+    ]
     return render(
         "reach.html",
         name=display_name(roads.name),
         place=place,
         base=base,
-        layer=reach_layer(base, reach.rings(minutes), start) | {"view": bounds(base.plane.project(around))},
+        layer=reach_layer(base, rings, start) | {"view": bounds(base.plane.project(around))},
         minutes=minutes,
         rows=[
             (format_clock(time), [Cell(number(one, 0)) for one in row])

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...data.clock import DAY, MINUTE, format_clock
-from ...data.jit.kernel import Floats, Ids
+from ...data.jit.kernel import Floats, Indices
 from ...network.roads import Roads
+from ...speedmodel.periods import period_of
 from ...speedmodel.speeds import Speeds
 from . import palette
 from .maps import BaseMap, pack
@@ -35,18 +36,14 @@ def urbanisation_shading(base: BaseMap, roads: Roads, speeds: Speeds) -> Shading
 
 
 def congestion_shading(base: BaseMap, speeds: Speeds, time: float) -> Shading:
-    drop = 1 - speeds.kmh[rows_at(speeds, np.array([time]))[0]] / speeds.free_kmh
+    drop = 1 - speeds.at(time) / speeds.free_kmh
     classes = np.searchsorted(SLOWDOWN_LIMITS, np.round(drop, 6)).astype(np.int8)
     return Shading(both_ways(base, classes), palette.SLOWDOWNS, SLOWDOWN_NAMES)
 
 
-def rows_at(speeds: Speeds, times: Floats) -> Ids:
-    return speeds.period_row[np.searchsorted(speeds.period_starts, times % DAY, side="right") - 1].astype(np.int64)
-
-
 def delays(roads: Roads, speeds: Speeds) -> Floats:
     """At each time of `CLOCK`, how much longer it takes to drive every road than on empty roads, as a share."""
-    rows, row_of_time = np.unique(rows_at(speeds, CLOCK), return_inverse=True)
+    rows, row_of_time = np.unique(_clock_rows(speeds), return_inverse=True)
     free = max((roads.length_m / speeds.free_kmh).sum(), 1e-9)
     return np.array([max((roads.length_m / speeds.kmh[row].clip(1)).sum() / free - 1, 0) for row in rows])[row_of_time]
 
@@ -69,7 +66,7 @@ def urbanisation_layer(base: BaseMap, roads: Roads, speeds: Speeds) -> dict[str,
 
 def congestion_layer(base: BaseMap, roads: Roads, speeds: Speeds) -> dict[str, Any]:
     """For `parts.shaded_map`, with a time-of-day control."""
-    _, first_time, row_of_time = np.unique(rows_at(speeds, CLOCK), return_index=True, return_inverse=True)
+    _, first_time, row_of_time = np.unique(_clock_rows(speeds), return_index=True, return_inverse=True)
     delay = delays(roads, speeds)
     return {
         "kind": "shaded",
@@ -88,6 +85,10 @@ def congestion_layer(base: BaseMap, roads: Roads, speeds: Speeds) -> dict[str, A
 
 def both_ways(base: BaseMap, of_arc: NDArray[Any]) -> NDArray[Any]:
     return np.stack([of_arc[base.arcs], np.where(base.opposite >= 0, of_arc[base.opposite], -1)])
+
+
+def _clock_rows(speeds: Speeds) -> Indices:
+    return speeds.period_row[period_of(speeds.period_starts, speeds.cycle, CLOCK)]
 
 
 def _delay_in_words(share: float) -> str:

@@ -10,20 +10,18 @@ from ...data.outputs import Outputs
 from ...experiments.published import CITATION
 from ...experiments.strategies import STRATEGIES
 from . import charts
-from .assumptions import drop_rows, sentence
+from .assumptions import drop_rows
 from .charts import DUTY_SAVED, EXTRA_DUTY, LATE_ARRIVALS, LATE_AVOIDED
-from .examples import typical_instance
 from .figures import Gallery, Picture, figure_files, house_style
 from .frontier import frontier_chart
 from .maps import MOST_ROADS
 from .page import render
 from .paper import write_tables
+from .phrases import sentence
 from .regions import FIGURES, RegionPart
 from .study_tables import MOST_TABLES, lead_tables, panels
 from .summaries import Summaries
 from .wording import finding
-
-__all__ = ["REPORT_FILES", "typical_instance", "write_report"]
 
 CHARTS = ("extra-duty", "late-arrivals", "duty-saved", "late-arrivals-prevented")
 REPORT_FILES = ("report.html", "routes.gpkg", *figure_files("overview", *CHARTS, *FIGURES))

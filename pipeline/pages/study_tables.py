@@ -3,18 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...experiments.statistics import MEASURES, SCALED_TO
+from ...experiments.statistics import MEASURES
 from ...experiments.strategies import STRATEGIES
 from . import tables
-from .assumptions import sentence
 from .findings import Variant
 from .paper import PaperTable
-from .phrases import counted
-from .summaries import NUMERIC_AXES, Group, Summaries, is_kentucky, published_for
+from .phrases import counted, sentence
+from .summaries import NUMERIC_AXES, PER, Group, Summaries, is_kentucky, published_for
 from .tables import PRICED, RELIABILITY, strategy_name
 
 MOST_TABLES = 80  # which keeps the page light. `summary.csv` has them all
-PER = f"per {SCALED_TO} customers"
 BY_STRATEGY = ["Measure", *map(strategy_name, STRATEGIES)]
 SIDE_BY_SIDE = ["Hours lost, 1", *(f"Hours saved, {number}" for number in (2, 3, 4)), "Late, 1", "Late, 4"]
 PRICES = [MEASURES[column].heading for column in PRICED]
@@ -69,7 +67,7 @@ def _lead_tables(summaries: Summaries) -> Iterator[PaperTable]:
             yield PaperTable(name, f"{caption}, {PER}", head, tables.side_by_side_rows(cut))
     if effects := {one.name: summaries.effect(group, one) for one in variants if one is not variant}:
         caption = f"Strategy 4, and its difference from the {variant.title} on the same instances: {group.name}, {PER}"
-        yield PaperTable("effects", caption, ["Variant", *PRICES], tables.effect_rows(effects, 4))
+        yield PaperTable("effects", caption, ["Variant", *PRICES], tables.effect_rows(effects))
 
 
 def _in_order(variants: list[Variant]) -> list[Variant]:

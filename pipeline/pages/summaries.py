@@ -1,6 +1,5 @@
 """A study's results, cut by region, variant and size. Each cut is summarised once, when it is first asked for."""
 
-import re
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -9,10 +8,9 @@ import pandas as pd
 from ...experiments.padding import PaddingMatch, match_padding
 from ...experiments.published import PublishedTable, published_table
 from ...experiments.statistics import INSTANCE, SCALED_TO, contrast, reliability, summarise
-from ...network.readers.sources import DEMO
 from ...speedmodel.patterns import THESIS_PATTERNS, read_pattern
 from .findings import Findings, Tables, Variant
-from .phrases import counted
+from .phrases import counted, display_name
 
 # The axes that are numbers: what a chart calls each, and the factor to that unit.
 NUMERIC_AXES = {
@@ -24,6 +22,7 @@ NUMERIC_AXES = {
     "capacity": ("Capacity of a vehicle", 1),
 }
 MEASURED_STRENGTH = "Strength of congestion (% it adds to strategy 1's duty)"
+PER = f"per {SCALED_TO} customers"
 
 
 class Group(NamedTuple):
@@ -106,7 +105,7 @@ class Summaries:
         tables = self.cut(group, variant)
         rows, padded = tables[:2] if tables.days is None else tables[2:]
         if self.findings.sample == "random" and self.count(group, variant) > 1:
-            return Told(rows, padded, SCALED_TO, f"per {SCALED_TO} customers")
+            return Told(rows, padded, SCALED_TO, PER)
         stops = tables.results.drop_duplicates(INSTANCE)["customers"].mean()
         rows, padded = (one if one is None else one.assign(customers=SCALED_TO) for one in (rows, padded))
         return Told(rows, padded, stops, "a day" if self.findings.sample == "dates" else "on this day")
@@ -186,13 +185,6 @@ def published_for(group: Group, variant: Variant) -> PublishedTable | None:
 def is_kentucky(group: Group) -> bool:
     """The state that the thesis reports apart."""
     return [name.lower() for name in group.regions] in (["kentucky"], ["ky"])
-
-
-def display_name(region: str) -> str:
-    """A map's file name, such as `rhine-neckar`, as the name of a place."""
-    if region == DEMO:
-        return "Demo Region"
-    return region.title() if re.fullmatch(r"[a-z]+([- ][a-z]+)*( \(\d+\))?", region) else region
 
 
 def _ascending(positions: dict[Variant, float]) -> dict[Variant, float]:

@@ -76,7 +76,6 @@ def size_rows(tables: Mapping[int, pd.DataFrame]) -> Rows:
 
 def padding_rows(match: PaddingMatch, told: pd.DataFrame) -> Rows:
     """The `PRICED` measures of strategy 4, and of each padding against it."""
-
     padded = [(padding_name(factor), _priced(match.table, factor)) for factor in match.factors]
     if match.between:
         padded.append((f"{padding_name(match.factor)}, interpolated", _priced(match.best, match.factor)))
@@ -96,9 +95,9 @@ def reliability_rows(tables: Sequence[pd.DataFrame]) -> Rows:
     ]
 
 
-def effect_rows(effects: Mapping[str, pd.DataFrame], strategy: int) -> Rows:
-    """The `PRICED` measures of one strategy in each variant, against the leading variant."""
-    return [(name, _priced(table, strategy)) for name, table in effects.items()]
+def effect_rows(effects: Mapping[str, pd.DataFrame]) -> Rows:
+    """The `PRICED` measures of strategy 4 in each variant, against the leading variant."""
+    return [(name, _priced(table, 4)) for name, table in effects.items()]
 
 
 def strategy_name(number: Any) -> str:

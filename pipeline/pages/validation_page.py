@@ -1,7 +1,5 @@
 """A page of how true a region's travel times are on real trips."""
 
-import base64
-import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,11 +11,11 @@ from ...experiments.calibration.validation import Validation
 from ...speedmodel.region import Region
 from ...speedmodel.sections import find_sections
 from . import palette
-from .assumptions import sentence
-from .figures import MARGIN, Picture, Sheet, house_style
+from .figures import MARGIN, Sheet, house_style, picture_of
 from .maps import BaseMap, base_map, bounds, pack
 from .page import render
-from .summaries import display_name
+from .phrases import display_name, sentence
+from .shading import both_ways
 
 WIDTH = 4.9  # inches
 MOST_DOTS, MOST_AREAS = 2000, 12
@@ -31,7 +29,7 @@ RATIO_NAMES = (
     "Under 0.75: they are slower",
 )
 RATIO_COLOURS = ("#27357e", palette.STRATEGIES[3], "#5f7f70", palette.SLOWDOWNS[1], palette.SLOWDOWNS[3])
-INK = palette.STRATEGIES[4]
+ACCENT = palette.STRATEGIES[4]
 
 
 def validation_page(
@@ -48,7 +46,7 @@ def validation_page(
             _classes("By hour of departure", "Hour", hours),
             _classes("By length", "Kilometres", lengths),
         ]
-        pictures = [_picture(chart) for chart in charts]
+        pictures = [picture_of(chart) for chart in charts]
     return render(
         "validation.html",
         name=display_name(region.name),
@@ -73,16 +71,14 @@ def validation_page(
 
 def _ratio_layer(base: BaseMap, region: Region, found: Validation) -> dict[str, Any]:
     count, ratio = found.by_section()
-    classes = np.where(count >= FEWEST_TRIPS, 1 + np.digitize(ratio, RATIO_LIMITS), 0)[
-        find_sections(region.roads).of_arc
-    ]
+    of_section = np.where(count >= FEWEST_TRIPS, 1 + np.digitize(ratio, RATIO_LIMITS), 0)
     ends = base.plane.project(np.concatenate([found.trips.start, found.trips.end]))
     return {
         "kind": "shaded",
         "view": bounds(np.quantile(ends, (0.02, 0.98), axis=0), margin=0.1),
         "colours": (palette.ROADS[3], *RATIO_COLOURS),
         "names": ("Too few trips", *RATIO_NAMES),
-        "rows": [pack([classes[base.arcs], np.where(base.opposite >= 0, classes[base.opposite], -1)])],
+        "rows": [pack(both_ways(base, of_section[find_sections(region.roads).of_arc]))],
     }
 
 
@@ -100,7 +96,7 @@ def _dots(found: Validation) -> Figure:
     subtitle = f"{len(real):,} trips. Those above the line took longer than predicted."
     figure, axes = _sheet("Real against predicted time", subtitle, "Predicted (min)", "Real (min)")
     most = 1.1 * np.quantile(np.append(real, predicted), 0.995)
-    axes.scatter(predicted, real, s=6, color=INK, alpha=0.35, linewidths=0, rasterized=True)
+    axes.scatter(predicted, real, s=6, color=ACCENT, alpha=0.35, linewidths=0, rasterized=True)
     axes.plot([0, most], [0, most], color=palette.INK, linewidth=0.8)
     axes.set(xlim=(0, most), ylim=(0, most))
     return figure
@@ -110,7 +106,7 @@ def _histogram(found: Validation) -> Figure:
     subtitle = "The outermost bars hold all that lies beyond."
     figure, axes = _sheet("How the ratio scatters", subtitle, "Predicted over real time", "Trips")
     octaves = np.log2((found.band[1] / found.trips.seconds).clip(0.25, 4))
-    axes.hist(octaves, np.linspace(-2, 2, 42), color=INK, rwidth=0.9)
+    axes.hist(octaves, np.linspace(-2, 2, 42), color=ACCENT, rwidth=0.9)
     axes.axvline(0, color=palette.INK, linewidth=0.8)
     axes.set_xticks(range(-2, 3), ["0.25", "0.5", "1", "2", "4"])
     return figure
@@ -119,17 +115,14 @@ def _histogram(found: Validation) -> Figure:
 def _classes(title: str, across: str, rows: Mapping[str, Mapping[str, float]]) -> Figure:
     rows = {name: row for name, row in rows.items() if row["trips"] >= FEWEST_TRIPS} or rows
     figure, axes = _sheet(title, "A ratio of 1 is true; the band should hold 0.8.", across, "")
-    lines = {"ratio": ("Ratio", INK), "coverage": ("In the band", palette.STRATEGIES[3])}
-    for key, (label, colour) in (lines | {"error": ("Error", palette.STRATEGIES[2])}).items():
+    for key, label, colour in (
+        ("ratio", "Ratio", ACCENT),
+        ("coverage", "In the band", palette.STRATEGIES[3]),
+        ("error", "Error", palette.STRATEGIES[2]),
+    ):
         axes.plot([row[key] for row in rows.values()], "o-", color=colour, markersize=3, label=label)
     step = 1 + len(rows) // 13
     axes.set_xticks(range(0, len(rows), step), list(rows)[::step])
     axes.set_ylim(0, 1.2 * max(1.1, axes.get_ylim()[1]))
     axes.legend(ncols=3, loc="upper left", borderaxespad=0)
     return figure
-
-
-def _picture(figure: Figure) -> Picture:
-    svg = io.BytesIO()
-    figure.savefig(svg, format="svg", dpi=170, metadata={"Date": None})
-    return Picture("data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode(), str(figure.get_label()))

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ...experiments.padding import PRICES, PaddingMatch, direction
-from ...experiments.statistics import SCALED_TO
 from .advice import advice
 from .grounds import Grounds, count, sureness
 from .phrases import NOTHING, counted, interval, listed, number, percent
-from .summaries import Summaries
+from .summaries import PER, Summaries
 from .tables import Cell, Rows, padded_by
 
 MOST_NAMED = 6
@@ -36,10 +35,8 @@ def finding(summaries: Summaries) -> Finding:
     sure, figures, elsewhere = _how_sure(summaries), _key_figures(grounds), _elsewhere(summaries)
     if grounds.table["verdict"].isin(["same", "reference"]).all():
         nothing = f"Under the {summaries.lead[1].title}, there is nothing to gain from planning around traffic."
-        headline, found = (
-            "All four ways of planning give the same result here",
-            "They need the same vehicles, hours and distance.",
-        )
+        headline = "All four ways of planning give the same result here"
+        found = "They need the same vehicles, hours and distance."
         return Finding(headline, found, sure, figures, nothing, elsewhere, grounds.per)
     headline, paragraphs = _against_ignoring(grounds), [_cost_of_ignoring(grounds), _gain(grounds)]
     if grounds.match:
@@ -126,11 +123,8 @@ def _against_ignoring(grounds: Grounds) -> str:
 
 def _how_sure(summaries: Summaries) -> str:
     group, variant = summaries.lead
-    sizes, instances, sample = (
-        summaries.sizes(group, variant),
-        summaries.count(group, variant),
-        summaries.findings.sample,
-    )
+    sizes, instances = summaries.sizes(group, variant), summaries.count(group, variant)
+    sample = summaries.findings.sample
     size = f"{sizes[0]:,} to {sizes[-1]:,}" if sizes[3:] else listed([f"{size:,}" for size in sizes], "or")
     where = listed([summaries.names[one] for one in group.regions]) if len(group.regions) <= MOST_NAMED else group.name
     whose = "random customer" if sample == "random" else "customer"
@@ -225,7 +219,7 @@ def _range(tables: list[pd.DataFrame], noun: str) -> str:
     duty = pd.DataFrame([table.loc["duty_h", 4] for table in tables])
     span = interval(-duty["difference"].max(), -duty["difference"].min())
     saving = f"runs from {span}" if span else f"is {number(-duty['difference'].mean())}"
-    sentence = f"Across {counted(len(duty), noun)}, the saving {saving} hours per {SCALED_TO} customers"
+    sentence = f"Across {counted(len(duty), noun)}, the saving {saving} hours {PER}"
     if (duty["instances"] < 2).all():
         return sentence + "."
     clear = int((duty["verdict"] == "lower").sum())

@@ -12,8 +12,9 @@ from ...experiments.instances import Instance
 from ...experiments.strategies import OWN_ROUTES, STRATEGIES
 from ...routing.hours.rules import read_rules
 from ...routing.plan import plan_from_document
+from ..pages.examples import typical_instance
 from ..pages.findings import Example, Findings, RegionDetail, Tables, Variant
-from ..pages.study import REPORT_FILES, typical_instance, write_report
+from ..pages.study import REPORT_FILES, write_report
 from ..pages.summaries import Summaries
 from ..running.cache import Document
 from ..running.tasks import Task
@@ -35,7 +36,7 @@ def run_study(study: Study, workers: Workers, out: str | Path | None = None) -> 
     rules, *_ = [read_rules(scenario.choice.rules) for scenario in study.scenarios]
     run = _Run(study, read_own_days(study), workers, folder)
     raise_all(list(study.too_many(len(study.regions) * len(study.scenarios) * len(instance_keys(study, run.own)))))
-    with run.timing("reading"), workers.progress("Evidence maps", len(study.regions)) as advance:
+    with run.timing("reading"), workers.progress("Reading maps", len(study.regions)) as advance:
         areas = read_areas(study, run.own, workers.cache, advance)
     for note in (notes := cautions.about_inputs(study, areas, run.own)):
         warn(note)
@@ -153,7 +154,7 @@ class _Run:
         return f"{stop}{day.get(self.sample, '')}{where} [{key.variant.name}: {entry['reason']}]"
 
     def _example(self, cases: list[Case], keys: list[Key]) -> Example:
-        chosen = typical_instance(self._tables(keys).results, keys[0].region)[1:]
+        chosen = typical_instance(self._tables(keys).results)
         case = cases[[(key.customers, key.instance) for key in keys].index(chosen)]
         tasks, results = stages.plan_tasks(case), list[Any]()
         reach = Task(stages.reaching, case.router, int(case.nodes[0]))

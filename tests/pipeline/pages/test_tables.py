@@ -76,4 +76,4 @@ def test_regions_whose_names_differ_only_in_case_stay_apart():
 
 def test_the_day_on_the_maps_is_the_median_of_the_largest_and_not_the_most_flattering():
     large = [day(k, (110, 0, 0, 110 - saved), (late, 0, 0, 0)) for k, saved, late in ((1, 9, 9), (2, 3, 4), (3, 1, 0))]
-    assert typical_instance(table(day(1, (20,) * 4, customers=15), *large), "town") == ("baseline", 100, 2)
+    assert typical_instance(table(day(1, (20,) * 4, customers=15), *large)) == (100, 2)

@@ -35,7 +35,7 @@ def test_compare_writes_a_whole_study_folder(command, grid, tmp_path, report):
     result, out = command("compare", grid, "--customers", "5,8", *QUICK[2:]), tmp_path / "out"
     assert result.exit_code == 0
     assert "Late arrivals" in result.stdout
-    assert "100%" in result.stderr
+    assert "Reading maps: 1/1 (100%)" in result.stderr
     lines = (out / "results.csv").read_text().splitlines()
     assert (lines[0], len(lines)) == (COLUMNS, 1 + 2 * 2 * 4)
     assert all((out / name).exists() for name in ("report.html", "routes.gpkg", "figures", "summary.csv"))
