@@ -59,7 +59,7 @@ def settings_document(study: Study) -> dict[str, Any]:
         return str(value) if str(value) in words else str(Path(value).absolute())
 
     def region(source: RegionSource) -> dict[str, Any]:
-        is_no_file = isinstance(source.roads, str) and _is_no_file(source.roads) and not Path(source.roads).exists()
+        is_no_file = is_demo_or_place(source.roads) and not Path(source.roads).exists()
         speeds = [_speeds_in(lambda name: Path(name).absolute(), one) for one in source.speeds]
         return vars(source) | {"roads": source.roads if is_no_file else findable(source.roads), "speeds": speeds}
 
@@ -73,6 +73,10 @@ def settings_document(study: Study) -> dict[str, Any]:
     if not study.has_thesis_traffic:
         settings["patterns"] = []
     return {key: value for key, value in settings.items() if key == "padding" or value not in ((), [], {})}
+
+
+def is_demo_or_place(roads: object) -> bool:
+    return isinstance(roads, str) and (roads == DEMO or is_place_name(roads))
 
 
 def _repeated(path: Path, data: Path | None) -> Study:
@@ -134,16 +138,12 @@ def _region(entry: Any, locate: Locate, where: str) -> RegionSource:
     return RegionSource(_map_in(locate, table["roads"]), table.get("name"), table.get("pooled", True), speeds)
 
 
-def _is_no_file(name: str) -> bool:
-    return name == DEMO or is_place_name(name)
-
-
 def _map_in(locate: Locate, name: str) -> str | Path:
     """Only a name with a comma, as in `Heidelberg, Germany`, can be a place: a study file is no place for guesses."""
     if name == DEMO:
         return name
     found = (path for ending in PACKED if (path := locate(name + ending)).exists())
-    return next(found, name if "," in name and _is_no_file(name) else locate(name))
+    return next(found, name if "," in name and is_place_name(name) else locate(name))
 
 
 def _speeds_in(locate: Locate, name: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...data.errors import InputError
 from ...experiments.instances import candidate_nodes
-from ...network.readers.sources import DEMO, is_place_name, source_files
+from ...network.readers.sources import source_files
 from ...network.roads import Roads
 from ...speedmodel.region import Region
 from ...speedmodel.slots import speed_files
@@ -18,7 +18,7 @@ from ..addresses import Geocoder
 from ..region import input_files, load_region
 from ..running.cache import Cache, fingerprint
 from .design import RegionSource, Study
-from .files import FILE_SETTINGS
+from .files import FILE_SETTINGS, is_demo_or_place
 from .own_stops import OwnDay, own_instances
 from .settings import NONE, as_tuple
 from .variants import Scenario
@@ -118,9 +118,7 @@ def _refuse_twin(area: Area, others: Sequence[Area]) -> None:
 
 
 def _is_missing(roads: object) -> bool:
-    if isinstance(roads, str) and (roads == DEMO or is_place_name(roads)):
-        return False
-    return isinstance(roads, str | Path) and not Path(roads).exists()
+    return isinstance(roads, str | Path) and not is_demo_or_place(roads) and not Path(roads).exists()
 
 
 def _unused_name(name: str, taken: set[str]) -> str:

@@ -53,10 +53,8 @@ def show_instance(
     if (stretch := scenario.choice.stretch) != 1:
         warn(f"Drives take {stretch:g} times as long here, as in the study.")
         job = replace(job, fleet=tuple(replace(one, speed_factor=1 / stretch) for one in job.fleet))
-    mapped, rules = (
-        place_job(Geocoder(source.roads, cache).job(job, region.roads), {None: region}),
-        read_rules(scenario.choice.rules),
-    )
+    mapped = place_job(Geocoder(source.roads, cache).job(job, region.roads), {None: region})
+    rules = read_rules(scenario.choice.rules)
     paths = STRATEGIES[int(key) if kind == "plans" else 1].paths
     replay = mapped.replay(mapped.problem(rules=rules), plan, paths=paths)
     settings: dict[str, Any] = scenario.conditions | {

@@ -12,7 +12,7 @@ from ...experiments.strategies import STRATEGIES
 from ..pages.assumptions import speeds_in_words
 from ..pages.findings import Variant
 from ..pages.phrases import MINUS, NO_BREAK, counted
-from ..pages.summaries import Group, Summaries
+from ..pages.summaries import PER, Group, Summaries
 from ..pages.wording import finding
 
 LABEL_WIDTH, CELL_WIDTH = 24, 14
@@ -44,7 +44,7 @@ def summary_text(summaries: Summaries, out: Path) -> str:
     """The thesis's table for the leading variant, a line for each variant, and the finding."""
     (group, lead), findings, found = summaries.lead, summaries.findings, finding(summaries)
     count, sizes = summaries.count(group, lead), summaries.sizes(group, lead)
-    scope, scale = f"{count} instances, per {SCALED_TO} customers", 1.0
+    scope, scale = f"{count} instances, {PER}", 1.0
     if findings.sample == "seeds" or count == 1:  # a day of its own is shown as it is
         scope, scale = counted(sizes[0], "customer") + f", mean of {count} seeds" * (count > 1), sizes[0] / SCALED_TO
 
@@ -68,8 +68,8 @@ def summary_text(summaries: Summaries, out: Path) -> str:
             lines += [_line(one.name, cells(one, column), width) for one in summaries.variants]
     if any(NOISE in line for line in lines[1:]):
         lines.append(f"{NOISE} The difference from strategy 1 is within noise (paired, 95 %).")
-    lines += ["", _paragraph(f"{found.headline}. {found.found}"), "", *_about_regions(summaries)]
-    return "\n".join([*lines, *map(_paragraph, findings.notes), f"Report: {out / 'report.html'}"])
+    lines += ["", _for_terminal(f"{found.headline}. {found.found}"), "", *_about_regions(summaries)]
+    return "\n".join([*lines, *map(_for_terminal, findings.notes), f"Report: {out / 'report.html'}"])
 
 
 def summary_document(summaries: Summaries, out: Path) -> dict[str, Any]:
@@ -111,7 +111,7 @@ def _about_regions(summaries: Summaries) -> list[str]:
     for name in summaries.names:
         detail = summaries.findings.detail(name)
         generated = " (generated, not a real place)" * detail.roads.generated
-        lines.append(_paragraph(f"{name}{generated}: {speeds_in_words(detail.speeds)}"))
+        lines.append(_for_terminal(f"{name}{generated}: {speeds_in_words(detail.speeds)}"))
         if detail.speeds.traffic == "thesis":
             lines.append(f"  Urbanisation: {detail.speeds.urbanisation.describe()}.")
         if detail.roads.left_out:
@@ -119,7 +119,7 @@ def _about_regions(summaries: Summaries) -> list[str]:
     return lines
 
 
-def _paragraph(text: str) -> str:
+def _for_terminal(text: str) -> str:
     """In letters that any terminal has."""
     return text.replace(NO_BREAK, " ").replace(MINUS, "-")
 
