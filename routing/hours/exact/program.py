@@ -1,12 +1,7 @@
 """Integer programs written as sums, and solved by HiGHS through `scipy.optimize.milp`."""
 
-import ctypes
 import math
-import os
-import sys
-import threading
 import time
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csc_array
 
 from ....data.jit.kernel import Floats
+from ...highs import silence
 
 OPTIMAL, OUT_OF_TIME, INFEASIBLE = 0, 1, 2
 ROUNDING = 1e-7
@@ -133,7 +129,7 @@ class Program:
         costs = np.zeros(len(self._columns))
         costs[list(objective.terms)] = list(objective.terms.values())
         options = {**HIGHS_OPTIONS, "time_limit": max(deadline - time.monotonic(), 0.0)}
-        with _silence:
+        with silence:
             result = milp(costs, constraints=self._constraints(), bounds=bounds, integrality=whole, options=options)
         if result.status not in (OPTIMAL, OUT_OF_TIME, INFEASIBLE):
             raise RuntimeError(f"The integer program failed: {result.message}")
@@ -146,30 +142,3 @@ class Program:
         columns = np.array([column for row in terms for column in row], np.int32)
         weights = np.array([weight for row in terms for weight in row.values()], float)
         return LinearConstraint(csc_array((weights, (rows, columns)), (len(terms), len(self._columns))), least, most)
-
-
-class _Silence:
-    """Shuts standard output while any thread is in HiGHS, which prints stray lines from C whatever its options."""
-
-    def __init__(self) -> None:
-        self._lock, self._inside, self._standard_output = threading.Lock(), 0, -1
-
-    def __enter__(self) -> None:
-        with self._lock:
-            warnings.filterwarnings("ignore", "Unrecognized options")  # scipy's, of those that it only passes on
-            if not self._inside:
-                self._standard_output, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
-                os.dup2(nowhere, 1)
-                os.close(nowhere)
-            self._inside += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._inside -= 1
-            if not self._inside:
-                (ctypes.cdll.ucrtbase if sys.platform == "win32" else ctypes.CDLL(None)).fflush(None)
-                os.dup2(self._standard_output, 1)
-                os.close(self._standard_output)
-
-
-_silence = _Silence()

@@ -9,10 +9,9 @@ from ...problem import Problem
 from ..flatten import longest_tour, tour_of
 from ..hours import hours_of, needs_scheduler
 from ..model import Model, Tour
-from .budget import COLDEST, HOTTEST, Budget, Pace
+from .budget import COLDEST, HOTTEST, WHOLE_COOLING, Budget, Pace
 from .context import Context
 from .partitioning import RoutePool
-from .pooling import cool_and_recombine, suits_a_pool
 from .setup import by_request, context_for, priorities
 from .solution import EMPTY, NO_ROUTE, blank_solution, slots_for, tours_in
 from .steps import ANNEAL, BUILD, COLLECT, MINIMISE_FLEET, SETTLE, Round, Solutions, iterate, refresh_all
@@ -27,6 +26,9 @@ LONGEST_COOLING = 60  # iterations, times the square of the number of stops
 POLISH = 200  # iterations per stop, after a stop in the middle of fleet minimisation
 MARGIN = 0.5  # in mean legs
 REMEMBERED_ROUTES = 64
+POOLED_STOPS, POOLED_SECONDS, POOL_SHARE = 200, 3.0, 0.08
+# With a pool of routes, many short coolings find more than few. These begin less hot; the last, after the pool, cold.
+POOLED_COOLING, REHEATED, AFTER_POOL = 8, 1.0, 0.1
 
 
 class RuinAndRecreate:
@@ -68,15 +70,15 @@ class RuinAndRecreate:
         opens = self.model.timetable.nodes["opens"][: self.model.stop_count]
         waits = self.model.least_duty and np.isfinite(opens).any() and budget.cooling[1] == 1
         end = 1 - SETTLE_SHARE * waits
-        if suits_a_pool(self, pace.budget):
-            cool_and_recombine(self, pace, end, without)
+        if self._suits_a_pool(pace.budget):
+            self._cool_and_recombine(pace, end, without)
         while pace.share < end:
-            self.cool(pace, end)
+            self._cool(pace, end)
         if waits:
             self.build(self.tours(), without)
             self._settle(pace)
 
-    def cool(self, pace: Pace, end: float, heat: float = HOTTEST, length: int = LONGEST_COOLING) -> None:
+    def _cool(self, pace: Pace, end: float, heat: float = HOTTEST, length: int = LONGEST_COOLING) -> None:
         """One fall of the temperature. On a small problem, several short ones find more than one long one."""
         share, done, cooled, (first, last) = pace.share, pace.done, 0.0, pace.budget.cooling
         while cooled < 1:
@@ -94,6 +96,32 @@ class RuinAndRecreate:
     def absent(self) -> list[int]:
         best = self.solutions.best
         return best.absent[: best.totals[0]["absent"]].tolist()
+
+    def _suits_a_pool(self, budget: Budget) -> bool:
+        """Its integer program goes by the clock, which a budget in iterations must not. It needs windows to help."""
+        by_clock = budget.iterations is None and (budget.seconds or 0) >= POOLED_SECONDS
+        small = self.model.stop_count <= POOLED_STOPS and self.solutions.best.totals[0]["vehicles"] > 1
+        return by_clock and small and self.model.timed and budget.cooling == WHOLE_COOLING and not self.priority.any()
+
+    def _cool_and_recombine(self, pace: Pace, end: float, without: Collection[int]) -> None:
+        pool, hottest = RoutePool(), HOTTEST
+        self.pool = pool
+        while pace.share < end - POOL_SHARE:
+            if self.model.fewest_vehicles:  # Full routes change slowly, and need the long coolings.
+                self._cool(pace, end - POOL_SHARE)
+            else:
+                self._cool(pace, end - POOL_SHARE, hottest, POOLED_COOLING)
+                hottest = REHEATED
+        self.pool = None
+        if pace.share < end:
+            best, tours = self.solutions.best, self.tours()
+            before, seconds = best.totals[["lost", "cost"]].tolist(), (end - pace.share) * (pace.budget.seconds or 0)
+            self.build(pool.best_choice(self.model, best, seconds) or tours, without)
+            if best.totals[["lost", "cost"]].tolist() > before:  # a route's schedule may not be found again
+                self.build(tours, without)
+            pace.record(0)
+        while pace.share < end:
+            self._cool(pace, end, AFTER_POOL)
 
     def _collect(self, pace: Pace) -> None:
         tasks = by_request(self.model, np.ones(self.model.stop_count, np.int64))

@@ -9,6 +9,7 @@ import time
 import numpy as np
 from scipy import sparse
 
+from ...highs import silence
 from ..model import Model, Tour
 from .solution import EMPTY, Solution
 
@@ -46,17 +47,16 @@ class RoutePool:
         is_of = np.array([tour.vehicle for tour in tours]) == np.arange(len(fleet))[:, np.newaxis]
         visits, uses = visits[: model.stop_count], np.vstack([is_of, np.ones(len(tours))])
         most = np.append(fleet, totals["vehicles"] if model.fewest_vehicles else model.stop_count)
-        relaxed = linprog(costs, uses, most, visits, 1.0 * served, options={"time_limit": seconds})
+        with silence:
+            relaxed = linprog(costs, uses, most, visits, 1.0 * served, options={"time_limit": seconds})
         if not relaxed.success:
             return None
         reduced = relaxed.lower.marginals
         kept = np.argsort(reduced)[: min(MOST_CHOICES, (reduced <= totals["cost"] - relaxed.fun + 1e-6).sum())]
-        found = milp(
-            costs[kept],
-            constraints=[LinearConstraint(visits[:, kept], served, served), LinearConstraint(uses[:, kept], 0, most)],
-            integrality=1,
-            options={"time_limit": max(deadline - time.perf_counter(), 0.01), "mip_rel_gap": 1e-6},
-        )
+        rows = [LinearConstraint(visits[:, kept], served, served), LinearConstraint(uses[:, kept], 0, most)]
+        options = {"time_limit": max(deadline - time.perf_counter(), 0.01), "mip_rel_gap": 1e-6}
+        with silence:
+            found = milp(costs[kept], constraints=rows, integrality=1, options=options)
         if found.x is None or found.fun >= totals["cost"] * (1 - 1e-9):
             return None
         return [tours[index] for index in kept[found.x > 0.5]]

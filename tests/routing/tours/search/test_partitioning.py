@@ -7,7 +7,7 @@ import pytest
 
 from rushhour.routing.problem import rank_of
 from rushhour.routing.tours.flatten import shared_model
-from rushhour.routing.tours.search import driver, partitioning, pooling
+from rushhour.routing.tours.search import driver, partitioning
 from rushhour.routing.tours.search.solution import EMPTY
 from rushhour.routing.tours.solver import solve
 from tests.routing.tours.dispatch_problems import dispatch_problem
@@ -48,8 +48,8 @@ def test_the_choice_is_the_cheapest_cover_by_the_pools_routes(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_search_by_the_clock_gives_a_sound_plan_through_its_pool(seed, monkeypatch):
-    monkeypatch.setattr(pooling, "POOL_SHARE", 0.5)
-    monkeypatch.setattr(driver, "suits_a_pool", lambda search, _: bool(search.tours()))
+    monkeypatch.setattr(driver, "POOL_SHARE", 0.5)
+    monkeypatch.setattr(driver.RuinAndRecreate, "_suits_a_pool", lambda search, _: bool(search.tours()))
     problem = (dispatch_problem if seed % 2 else random_problem)(seed, count=25)
     first, plan = solve(problem, iterations=0), solve(problem, seconds=0.4, workers=1 + seed // 4)
     assert first.unserved or rank_of(problem, plan) <= rank_of(problem, first)
