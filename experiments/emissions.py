@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..data.clock import DAY
 from ..data.jit.kernel import Floats
 from ..routing import Router
 from ..routing.plan import Activity
@@ -52,13 +51,14 @@ def leg_co2_kg(leg: Leg, timeline: Sequence[Activity], router: Router, curve: Em
 def _pieces(leg: Leg, timeline: Sequence[Activity], router: Router) -> Iterator[tuple[Floats, Floats]]:
     """For each stretch of time with one set of speeds, the kilometres and the speed on each arc that it covers."""
     km, speeds = router.roads.length_m[leg.arcs] / 1000, router.speeds
-    left, period_ends = np.ones(len(km)), np.append(speeds.period_starts[1:], DAY)
+    left, cycle = np.ones(len(km)), speeds.whole_cycle
+    period_ends = np.append(speeds.changes()[1:], cycle)
     for spell in timeline:
         now = spell.start
         while spell.activity == "drive" and leg.departure <= now < spell.end <= leg.arrival:
-            period = np.searchsorted(period_ends, now % DAY, side="right")
-            until = min(spell.end, now // DAY * DAY + period_ends[period])
-            kmh = speeds.kmh[speeds.period_row[period], leg.arcs]
+            period = np.searchsorted(period_ends, now % cycle, side="right")
+            until = min(spell.end, now // cycle * cycle + period_ends[period])
+            kmh = speeds.at(now, leg.arcs.astype(np.int64)).clip(1e-6)  # at a closed road the vehicle waits
             seconds = 3600 * km * left / kmh
             share = np.clip((until - now - (seconds.cumsum() - seconds)) / np.maximum(seconds, 1e-12), 0, 1)
             yield (km * left * share)[share > 0], kmh[share > 0]

@@ -21,7 +21,7 @@ FASTEST_KMH = 300.0
 WEEK_STEPS = 2016  # of five minutes
 WIDE = 20  # cells; a row of OSRM's has a rate and a comment at most
 WEEK_CHUNK_ROWS = 500
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 OSRM = ("from_osm_id", "to_osm_id", "speed_km_h")
 UBER_IDS = ("osm_way_id", "osm_start_node_id", "osm_end_node_id")

@@ -72,13 +72,24 @@ class Speeds:
         return np.unique(np.concatenate([repeated(p.period_starts, p.cycle, span or self.whole_cycle) for p in parts]))
 
     def at(self, time: float, arcs: Ids | None = None) -> Floats:
-        """The speed of every arc, or of these, which rise and include all that are overridden. 0 means closed."""
+        """The speed of every arc, or of these. 0 means closed."""
         row = self.kmh[self.period_row[period_of(self.period_starts, self.cycle, time)]]
         kmh = row.copy() if arcs is None else row[arcs]
         if own := self.overrides:
-            columns = own.arcs if arcs is None else np.searchsorted(arcs, own.arcs)
-            kmh[columns] = own.kmh[own.period_row[period_of(own.period_starts, own.cycle, time)]]
+            theirs = own.kmh[own.period_row[period_of(own.period_starts, own.cycle, time)]]
+            if arcs is None:
+                kmh[own.arcs] = theirs
+            else:
+                column = np.searchsorted(own.arcs, arcs).clip(max=len(own.arcs) - 1)
+                kmh = np.where(own.arcs[column] == arcs, theirs[column], kmh)
         return kmh
+
+    def scaled(self, factor: float) -> Self:
+        """With every speed this many times as high."""
+        if factor == 1:
+            return self
+        overrides = self.overrides and replace(self.overrides, kmh=self.overrides.kmh * factor)
+        return replace(self, kmh=self.kmh * factor, free_kmh=self.free_kmh * factor, overrides=overrides)
 
     def from_weekday(self, weekday: int) -> Self:
         """The same traffic, with this weekday as day 1. No speeds are copied."""

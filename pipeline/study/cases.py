@@ -40,7 +40,7 @@ class Routers(ExitStack):
         share, key = self._workers.sharing, fingerprint(roads)
         if key not in self._prepared:
             self._prepared[key] = self.enter_context(share(stages.empty_router, roads))
-        speeds = stages.stretched(stages.bare(speeds), stretch)
+        speeds = stages.bare(speeds).scaled(1 / stretch)
         return self._variant.enter_context(share(stages.router_at, self._prepared[key], speeds))
 
     def drop_speeds(self) -> None:

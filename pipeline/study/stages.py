@@ -77,14 +77,6 @@ def free_flow_task(router: Shared, nodes: Ids) -> Task:
     return Task(free_flow_times, router, nodes, stage="free-flow")
 
 
-def stretched(speeds: Speeds, stretch: float) -> Speeds:
-    """Speeds at which every drive takes `stretch` times as long."""
-    if stretch == 1:
-        return speeds
-    overrides = speeds.overrides and replace(speeds.overrides, kmh=speeds.overrides.kmh / stretch)
-    return replace(speeds, kmh=speeds.kmh / stretch, free_kmh=speeds.free_kmh / stretch, overrides=overrides)
-
-
 def bare(speeds: Speeds) -> Speeds:
     """Only what changes times, so that equal speeds share their cached results."""
     return replace(speeds, pattern=NO_PATTERN, urbanisation=UNMEASURED, coverage=None, basis="")

@@ -136,9 +136,7 @@ class MappedJob:
         routers = {}
         for key, given in {ours.profile: given for ours, given in zip(self.fleet, self.job.fleet, strict=True)}.items():
             router = self.placements[key].router
-            routers[key] = router.with_speeds(
-                _sped_up(regions[given.profile].on(router.roads), given.speed_factor).speeds
-            )
+            routers[key] = router.with_speeds(regions[given.profile].on(router.roads).speeds.scaled(given.speed_factor))
         return routers
 
     def problem(
@@ -185,16 +183,8 @@ def place_job(job: Job, regions: Regions) -> MappedJob:
     placements = {}
     for (profile, factor), key in keys.items():
         roads, nodes, metres = place_stops(job.stops, regions[profile].roads, keep_far=True, kerbside=True)
-        region = _sped_up(regions[profile].on(roads), factor)
+        region = regions[profile].on(roads)
+        region = replace(region, speeds=region.speeds.scaled(factor))
         placements[key] = Placement(region, nodes, metres, Router(region.roads, region.speeds))
     fleet = tuple(replace(one, profile=keys[one.profile, one.speed_factor], speed_factor=1.0) for one in job.fleet)
     return MappedJob(job, fleet, placements, regions)
-
-
-def _sped_up(region: Region, factor: float) -> Region:
-    if factor == 1:
-        return region
-    speeds = region.speeds
-    overrides = speeds.overrides and replace(speeds.overrides, kmh=speeds.overrides.kmh * factor)
-    faster = replace(speeds, kmh=speeds.kmh * factor, free_kmh=speeds.free_kmh * factor, overrides=overrides)
-    return replace(region, speeds=faster)

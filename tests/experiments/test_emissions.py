@@ -20,11 +20,13 @@ def emitted(tmp_path):
     """On 60 km of motorway and 4 km of street, from 06:00. From 06:30 they allow 70 and 34 km/h, not 100 and 40."""
     places, edges = [(0, 0), (60, 0), (64, 0)], [(0, 1, 60, MOTORWAY), (1, 2, 4, STREET)]
     roads = read_roads(write_map(tmp_path / "line.tmp", places, edges))
-    router, nothing = Router(roads, peak_speeds(roads, urbanisation=ALL_CITY)), np.zeros((2, 2))
+    usual, nothing = peak_speeds(roads, urbanisation=ALL_CITY), np.zeros((2, 2))
     vehicle = VehicleType(start=Depot(id=0, location=0), end=None, shift=(6 * HOUR, 20 * HOUR))
     problem = Problem(stops=(Stop(id=1, location=1),), fleet=(vehicle,), travel=StaticTimes(nothing), distances=nothing)
 
-    def drive(timeline=(), pace=(1.0,)):
+    def drive(timeline=(), pace=(1.0,), street=None):
+        streets = np.flatnonzero((roads.length_m < 5000) & bool(street))
+        router = Router(roads, usual.overridden(streets, np.array([0, 8 * HOUR]), 24 * HOUR, street))
         replay = replay_plan(problem, Plan((Route("car", (1,), timeline),)), router, [0, 2])
         return 1000 * leg_co2_kg(
             replay.legs[0][0], replay.plan.routes[0].timeline, router, CURVES["car"], np.array(pace)
@@ -41,6 +43,11 @@ def test_a_break_on_the_road_emits_nothing_and_moves_the_rest_into_the_peak(emit
     spells = ("drive", 6, 6.1), ("break", 6.1, 7), ("drive", 7, 8), ("service", 8, 8)
     timeline = tuple(Activity(kind, start * HOUR, end * HOUR, 1) for kind, start, end in spells)
     assert emitted(timeline) == pytest.approx(10 * CAR[100] + 50 * CAR[70] + 4 * CAR[34])
+
+
+def test_a_road_emits_by_its_overridden_speed_and_nothing_while_it_is_closed(emitted):
+    grams = emitted(street=lambda time, _: 70.0 * (time >= 8 * HOUR))
+    assert grams == pytest.approx(50 * CAR[100] + 14 * CAR[70])
 
 
 def test_beyond_its_range_a_curve_keeps_its_nearest_end(emitted):
