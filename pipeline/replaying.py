@@ -27,7 +27,7 @@ from ..routing.uncertainty import checked_days
 from ..speedmodel.region import Region
 from .addresses import Geocoder
 from .formats.inputs import read_job
-from .formats.plan_folder import PLAN, PlanFolder
+from .formats.plan_folder import DAYS, PLAN, PlanFolder
 from .formats.saved_plan import (
     as_first_read,
     saved_conditions,
@@ -56,6 +56,7 @@ def replay(
     day: str | date | None = None,
     pattern: str | Path | None = None,
     speeds: str | Path | Sequence[str | Path] = (),
+    zones: str | Path | None = None,
     urbanisation: str | None = None,
     vehicle: str | None = None,
     rules: str | Path | None = None,
@@ -79,17 +80,22 @@ def replay(
 
 def replay_files(roads: Any, plan: str | Path, *, out: Any, cache: Any, **flags: Any) -> tuple[Outcome, list[Path]]:
     """`replay`'s outcome, and the files that were written."""
-    folder, given = folder_beside(plan, out), condition_flags(flags)
+    folder, given = folder_beside(plan, out, flags.get("days")), condition_flags(flags)
     given |= {name: as_source(flags[name], name) for name in flags if name not in Conditions.__dataclass_fields__}
     outcome = replay_saved(roads, plan, cache=Cache(cache), **given)
     return outcome, folder.write(outcome) if folder else []
 
 
-def folder_beside(plan: str | Path, out: str | Path | None) -> PlanFolder | None:
+def folder_beside(plan: str | Path, out: str | Path | None, days: int | None = None) -> PlanFolder | None:
     """For a plan that is made from another, whose place it must not take."""
-    if out is not None and Path(out, PLAN).resolve() == Path(plan).resolve():
+    if out is None:
+        return None
+    if Path(out, PLAN).resolve() == Path(plan).resolve():
         raise InputError(f"{plan}: the result would take this plan's place. Choose another --out.")
-    return None if out is None else PlanFolder(out)
+    folder = PlanFolder(out)
+    if days:
+        folder.outputs.reserve([DAYS])
+    return folder
 
 
 def replay_saved(

@@ -90,9 +90,9 @@ def _write_areas(
 ) -> None:
     import geopandas
 
+    from ..pages.layers import write_layers
+
     limits = [limit * MINUTE for limit in minutes]
     areas = [area for column in range(len(found.departures)) for area in found.areas(column, limits)]
     layer = geopandas.GeoDataFrame(rows, geometry=areas, crs=4326)
-    layer.to_file(
-        path, layer="areas", driver="GPKG", promote_to_multi=True, layer_metadata={"DESCRIPTION": description}
-    )
+    write_layers(path, {"areas": layer}, description, promote_to_multi=True)

@@ -3,7 +3,6 @@ from typing import Any
 
 import click
 
-from ...data.errors import InputError
 from ..running.console import announce_compilation
 from . import options
 from .plan import show_outcome
@@ -35,15 +34,11 @@ def replay(roads: str, plan_file: Path, out: Path, cache: Path | None, as_json: 
 
     Whatever is not given stays as it was when the plan was made. Writes the same files as `plan`.
     """
-    from ..formats.plan_folder import DAYS, PLAN, PlanFolder
-    from ..replaying import replay_saved
+    from ..replaying import folder_beside, replay_saved
     from ..running.cache import Cache
 
-    if (out / PLAN).resolve() == plan_file.resolve():
-        raise InputError(f"{plan_file}: the replay would take this plan's place. Choose another --out.")
-    folder, given = PlanFolder(out), {name: value for name, value in flags.items() if value or name == "seed"}
-    if "days" in given:
-        folder.outputs.reserve([DAYS])
+    given = {name: value for name, value in flags.items() if value or name == "seed"}
+    folder = folder_beside(plan_file, out, given.get("days"))
     announce_compilation()
     outcome = replay_saved(roads, plan_file, cache=Cache(cache), **given)
-    show_outcome(outcome, folder.write(outcome), as_json)
+    show_outcome(outcome, folder.write(outcome) if folder else [], as_json)

@@ -32,12 +32,14 @@ def append_layers(path: Path, region: str, detail: RegionDetail, base: BaseMap, 
     write_layers(path, layers, base.credit)
 
 
-def write_layers(path: Path, layers: Mapping[str, geopandas.GeoDataFrame], description: str) -> None:
+def write_layers(path: Path, layers: Mapping[str, geopandas.GeoDataFrame], description: str, **options: Any) -> None:
     """Make a GeoPackage, or add rows to the layers of the one that is there."""
     mode = "a" if path.exists() else "w"
     for name, layer in layers.items():
         try:
-            layer.to_file(path, layer=name, driver="GPKG", mode=mode, layer_metadata={"DESCRIPTION": description})
+            layer.to_file(
+                path, layer=name, driver="GPKG", mode=mode, layer_metadata={"DESCRIPTION": description}, **options
+            )
         except RuntimeError as error:  # how GDAL reports a full disk
             raise OSError(str(error)) from error
 

@@ -66,7 +66,10 @@ def updated(job: Job, news: News, pasts: Mapping[StopId, Past]) -> tuple[Job, di
             if site is None or name in cancelled or not _can_follow(old, site):
                 site = _marker(old, sites)
                 sites[site.id], origins[site.id] = site, origins[name]
-            call = served_anew(begun, site, job.stop_at(replace(site, id=name)).all_windows, news.now)
+            stop, kind = replace(job.stop_at(replace(site, id=name)), id=site.id), job.vehicle_of(past.planned).kind
+            before = [sites[call.leg.stop].place for call in past.calls[-2:-1] if call.leg.stop in sites]
+            after = stop.location if site.place is not None and site.place in before else None
+            call = served_anew(begun, stop, stop.task_time(kind, after), news.now)
             pasts[vehicle] = replace(past, calls=[*past.calls[:-1], call], on_course=False)
     raise_all(
         [f"--cancel: '{name}' has been served." for name in news.cancelled if name in finished]

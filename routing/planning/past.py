@@ -12,9 +12,9 @@ from typing import NamedTuple
 from ..hours.audit import audit
 from ..hours.rules import Rules
 from ..plan import ACTIVITIES, PAUSES, Activity, Plan, Route, StopId
+from ..problem import Stop
 from ..replay import Leg, seconds_of, spells_by_leg
 from .outcome import Outcome
-from .sites import Site
 
 Done = Mapping[StopId, float | None]  # each stop that is done, and when its service ended if that is known
 
@@ -77,17 +77,15 @@ def past_of(outcome: Outcome, index: int, now: float, done: Done | None) -> Past
     return past
 
 
-def served_anew(call: PastCall, site: Site, windows: Sequence[tuple[float, float]], now: float) -> PastCall:
-    """The call that is begun, with the windows and service time of this site."""
+def served_anew(call: PastCall, stop: Stop, seconds: float, now: float) -> PastCall:
+    """The call that is begun, with the windows of this stop and a task that takes so long."""
     spells = [spell for spell in call.spells[:-1] if spell.activity != "wait" or spell.start < call.leg.arrival]
-    spells = [replace(spell, stop=site.id) for spell in _chained(spells, call.spells[0].start)]
+    spells = [replace(spell, stop=stop.id) for spell in _chained(spells, call.spells[0].start)]
     arrival = spells[-1].end if spells else call.spells[0].start
     ready = max(arrival, now)
-    start = max(ready, next((opens for opens, closes in windows if ready <= closes), ready))
-    spells += idle(arrival, start, site.id)
-    return PastCall(
-        replace(call.leg, stop=site.id), [*spells, Activity("service", start, start + site.service, site.id)]
-    )
+    start = max(ready, next((opens for opens, closes in stop.all_windows if ready <= closes), ready))
+    spells += idle(arrival, start, stop.id)
+    return PastCall(replace(call.leg, stop=stop.id), [*spells, Activity("service", start, start + seconds, stop.id)])
 
 
 def idle(start: float, end: float, stop: StopId | None) -> list[Activity]:

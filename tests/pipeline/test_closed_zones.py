@@ -9,7 +9,7 @@ import shapely
 from click.testing import CliRunner
 
 from rushhour.network import read_roads
-from rushhour.pipeline import plan
+from rushhour.pipeline import plan, replay
 from rushhour.pipeline.cli.main import main
 from tests.network.test_zones import zones_file
 
@@ -53,7 +53,8 @@ def test_a_stop_in_a_morning_zone_is_served_after_it_opens(tmp_path, stops):
 def test_a_replay_leaves_out_a_stop_that_a_new_zone_cuts_off(tmp_path, stops):
     plan("demo", stops, iterations=20, out=tmp_path / "out", progress=False)
     run("replay", "demo", tmp_path / "out/plan.json", "--zones", round_b(tmp_path, stops), "--out", tmp_path / "again")
-    assert unserved(tmp_path / "again") == {"B": "closed zone 'Fair' cuts it off"}
+    replay("demo", tmp_path / "out/plan.json", zones=round_b(tmp_path, stops), out=tmp_path / "python")
+    assert unserved(tmp_path / "again") == unserved(tmp_path / "python") == {"B": "closed zone 'Fair' cuts it off"}
 
 
 def test_a_matrix_leaves_barred_trips_empty(tmp_path, stops):

@@ -109,6 +109,15 @@ def test_a_changed_stop_keeps_what_its_row_leaves_out(morning, again):
     assert services(again(morning(), "08:30", stops="id,node,window_start\nc,3,11:00\n"))[2:] == ["c 11:00", "d 11:55"]
 
 
+def test_a_stop_that_changes_while_the_van_is_on_its_way_keeps_its_setup(morning, again):
+    van = {"id": 1, "start": [0, 0], "end": [0, 0], "time_window": [8 * 3600, 18 * 3600]}
+    problem = {"vehicles": [van], "jobs": [{"id": 7, "location": [0.08993, 0], "setup": 300, "service": 600}]}
+    route = read_plan(
+        again(morning(problem, None), "08:05", stops="id,lat,lon,window_start\n7,0,0.08993,9:00\n")
+    ).routes[0]
+    assert [(spell.start, spell.end) for spell in route.timeline if spell.activity == "service"] == [(32400, 33300)]
+
+
 def test_a_delay_is_carried_on(morning, again):
     path = again(morning(), "08:33", done="stop,time\na,08:32\n")
     assert services(path) == ["a 08:22", "b 08:47", "c 09:12", "d 10:07"]
