@@ -70,7 +70,7 @@ class Tabulator:
                 reached.seconds[nodes], reached.length_m[nodes] = start.seconds[:, lanes], start.length_m
                 reached.mean_seconds[nodes] = 0.0
                 search_lanes(layers, reached, nodes, width)
-                seconds, found = reached.seconds[self._ends, :count], reached.mean_seconds[self._ends] != UNSEEN
+                seconds, found = reached.seconds.take(self._ends, axis=0), reached.mean_seconds[self._ends] != UNSEEN
                 seconds[~found] = 0
                 longest = float(seconds.max(initial=0))
                 if longest > horizon:
@@ -81,7 +81,7 @@ class Tabulator:
                     break
                 layers, reached = self._prepared(departures[lanes], horizon, precision)
             seconds[~found] = np.inf
-            yield seconds, np.where(found, reached.length_m[self._ends], np.inf)
+            yield seconds[:, :count], np.where(found, reached.length_m[self._ends], np.inf)
 
     def _prepared(self, departures: Floats, horizon: float, precision: type) -> tuple[tuple[Layer, Layer], Reached]:
         plain, overridden = (self._layer(*part, departures, horizon, precision) for part in self._parts)

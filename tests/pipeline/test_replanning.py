@@ -112,10 +112,8 @@ def test_a_changed_stop_keeps_what_its_row_leaves_out(morning, again):
 def test_a_stop_that_changes_while_the_van_is_on_its_way_keeps_its_setup(morning, again):
     van = {"id": 1, "start": [0, 0], "end": [0, 0], "time_window": [8 * 3600, 18 * 3600]}
     problem = {"vehicles": [van], "jobs": [{"id": 7, "location": [0.08993, 0], "setup": 300, "service": 600}]}
-    route = read_plan(
-        again(morning(problem, None), "08:05", stops="id,lat,lon,window_start\n7,0,0.08993,9:00\n")
-    ).routes[0]
-    assert [(spell.start, spell.end) for spell in route.timeline if spell.activity == "service"] == [(32400, 33300)]
+    path = again(morning(problem, None), "08:05", stops="id,lat,lon,window_start\n7,0,0.08993,9:00\n")
+    assert services(path) == ["7 09:00", "depot 1 09:30"]
 
 
 def test_a_delay_is_carried_on(morning, again):

@@ -139,7 +139,7 @@ class _Reader:
         return tuple(map(float, load)) or (absent,)
 
     def _add(self, label: dict[str, Any], where: str, **values: Any) -> None:
-        lon, lat = label.get("location", (math.nan, math.nan))
+        lon, lat = map(float, label.get("location", (math.nan, math.nan)))
         site = Site(lon=lon, lat=lat, place=label["location_index"] if self.matrices else (lon, lat), **values)
         self.sites[site.id], self.labels[site.id] = site, label
         self.origins.append(where)
