@@ -1,7 +1,7 @@
 """A row of numbers as one value in a kernel, for the loops that the compiler does not vectorise well by itself.
 
-Vectors take `+`, `<` and `&` as small arrays do, and stay in whichever registers the processor has. From
-Python, these functions work on small arrays.
+Vectors take `+`, `<` and `&` as small arrays do, and stay in whichever registers the processor has. From Python,
+these functions work on small arrays.
 """
 
 import operator

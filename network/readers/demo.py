@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from scipy.interpolate import make_interp_spline
-from scipy.spatial import distance_matrix
+from scipy.spatial.distance import cdist
 from shapely import LineString, Polygon
 
 from ...data.jit.kernel import Floats
@@ -130,7 +130,7 @@ def _curve(points: Floats) -> LineString:
 def _neighbours(places: list[Settlement]) -> Iterator[tuple[Settlement, Settlement]]:
     """The pairs with no third place in the circle between them (the Gabriel graph)."""
     centres = [place.centre for place in places]
-    squared = distance_matrix(centres, centres) ** 2
+    squared = cdist(centres, centres) ** 2
     between = (squared[:, None, :] + squared[None, :, :]).min(axis=2)
     for one, other in np.argwhere(np.triu(between >= squared, 1)):
         yield places[one], places[other]
