@@ -88,10 +88,8 @@ def _turns_back(roads: Roads, arc: int, onward: int) -> bool:
 
 
 def _side(roads: Roads, arc: int, onward: int) -> int:
-    (east, north), (onward_east, onward_north) = (
-        np.diff(roads.line([arc]), axis=0)[-1],
-        np.diff(roads.line([onward]), axis=0)[0],
-    )
+    east, north = np.diff(roads.line([arc]), axis=0)[-1]
+    onward_east, onward_north = np.diff(roads.line([onward]), axis=0)[0]
     return int(np.sign(east * onward_north - north * onward_east))
 
 

@@ -149,7 +149,7 @@ def findable(conditions: Conditions) -> Conditions:
 
 
 def _navigation_document(outcome: Outcome, conditions: Conditions) -> Row:
-    routes = zip(outcome.plan.routes, outcome.replay.legs, strict=True)
+    routes = outcome.replay.driven
     departures = {route.vehicle: [leg.searched_at for leg in legs] for route, legs in routes}
     return {"conditions": asdict(findable(conditions)), "departures": departures}
 

@@ -45,7 +45,7 @@ def troubles(outcome: Outcome) -> dict[str, list[str]]:
     late = [
         f"{leg.stop}{' (the return)' * (leg.kind == 'return')}: {duration(leg.late)} late, at "
         f"{format_clock(leg.service_start)}, with vehicle {route.vehicle}."
-        for route, legs in zip(outcome.plan.routes, outcome.replay.legs, strict=True)
+        for route, legs in outcome.replay.driven
         for leg in legs
         if leg.late
     ]

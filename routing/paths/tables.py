@@ -45,7 +45,8 @@ class Tabulator:
         chains, number = find_chains(graph, usable, origins, destinations)
         kept = np.zeros(number.max() + 1, bool)
         kept[number[origins]] = kept[number[destinations]] = True
-        chains = bypass_forks(chains, kept, bounds, rounds=min(len(origins) // ORIGINS_PER_ROUND, MOST_ROUNDS))
+        if rounds := min(len(origins) // ORIGINS_PER_ROUND, MOST_ROUNDS):
+            chains = bypass_forks(chains, kept, bounds, rounds)
         kept[chains.tail] = kept[chains.head] = True
         compact = np.cumsum(kept, dtype=np.int32) - 1
         chains = chains._replace(tail=compact[chains.tail], head=compact[chains.head])

@@ -82,8 +82,7 @@ def served_anew(call: PastCall, stop: Stop, seconds: float, now: float) -> PastC
     spells = [spell for spell in call.spells[:-1] if spell.activity != "wait" or spell.start < call.leg.arrival]
     spells = [replace(spell, stop=stop.id) for spell in _chained(spells, call.spells[0].start)]
     arrival = spells[-1].end if spells else call.spells[0].start
-    ready = max(arrival, now)
-    start = max(ready, next((opens for opens, closes in stop.all_windows if ready <= closes), ready))
+    start = stop.earliest_start(max(arrival, now))
     spells += idle(arrival, start, stop.id)
     return PastCall(replace(call.leg, stop=stop.id), [*spells, Activity("service", start, start + seconds, stop.id)])
 
